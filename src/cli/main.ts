@@ -1,0 +1,66 @@
+#!/usr/bin/env node
+import { Argument, Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import { UserError } from '../model/diagnostics.js';
+import { readShipped } from '../source/files/shipped.js';
+import { EXIT, printDiagnostics } from './console.js';
+import type { RenderFlags } from './render.js';
+
+// Each command is imported when it runs, so that none pays for another's libraries.
+
+/** An unset shell variable must not quietly mean the current folder or the work tree. */
+function filled(value: string): string {
+  if (value === '') throw new InvalidArgumentError('It is empty.');
+  return value;
+}
+
+const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, filled(value)];
+const fleetFolder = (): Argument => new Argument('[dir]', "the fleet's folder").default('.').argParser(filled);
+const format = (...more: string[]): Option =>
+  new Option('--format <format>', 'of the result').choices(['text', 'json', ...more]).default('text');
+
+const program = new Command('fleetmoor')
+  .description('Renders one Git repo into a directory per Kubernetes cluster.')
+  .version((JSON.parse(readShipped('package.json')) as { version: string }).version)
+  .showHelpAfterError('Add --help to see the usage.')
+  .exitOverride();
+
+program
+  .command('init')
+  .description('write a small working fleet')
+  .addArgument(fleetFolder())
+  .action(async (dir: string) => {
+    process.exitCode = (await import('./init.js')).initCommand(dir);
+  });
+
+program
+  .command('render')
+  .description('write a directory per cluster')
+  .addArgument(fleetFolder())
+  .option('--out <folder>', "where to write (default: rendered, in the fleet's folder)", filled)
+  .option('--cluster <name>', 'write only this cluster; may be repeated', repeated)
+  .option('--ref <revision>', 'read a Git revision in place of the work tree', filled)
+  .option('--check', 'write nothing, and fail if the output is stale')
+  .addOption(format())
+  .action(async (dir: string, flags: RenderFlags) => {
+    process.exitCode = await (await import('./render.js')).renderCommand(dir, flags);
+  });
+
+// A reader such as `head` may close the pipe early.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') throw error;
+  });
+}
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? EXIT.ok : EXIT.usage;
+  } else if (error instanceof UserError) {
+    printDiagnostics([error.toDiagnostic()], '.');
+    process.exitCode = EXIT.failed;
+  } else {
+    throw error;
+  }
+}

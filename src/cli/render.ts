@@ -1,0 +1,28 @@
+import { join } from 'node:path';
+import { DEFAULT_OUTPUT } from '../model/layout.js';
+import { count } from '../model/wording.js';
+import { renderToDisk } from '../render.js';
+import { formatRendered, formatStale } from '../report/render.js';
+import { EXIT, type ExitCode, print, printDiagnostics, printJson } from './console.js';
+
+export interface RenderFlags {
+  readonly out?: string;
+  readonly cluster?: string[];
+  readonly ref?: string;
+  readonly check?: boolean;
+  readonly format: 'text' | 'json';
+}
+
+export async function renderCommand(dir: string, flags: RenderFlags): Promise<ExitCode> {
+  const { out = join(dir, DEFAULT_OUTPUT), cluster: clusters, ref, check = false, format } = flags;
+  const result = await renderToDisk(dir, { out, clusters, ref, check });
+  const passed = result.ok && !(check && result.written.length + result.removed.length > 0);
+  printDiagnostics(result.diagnostics, dir);
+  if (format === 'json') printJson(result);
+  else if (result.ok) print((check ? formatStale : formatRendered)(result, out));
+  else
+    process.stderr.write(
+      `${count(result.diagnostics.filter(({ severity }) => severity === 'error').length, 'error')}; nothing was rendered.\n`,
+    );
+  return passed ? EXIT.ok : EXIT.failed;
+}

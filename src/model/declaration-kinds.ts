@@ -1,0 +1,30 @@
+export const FLEETMOOR_API = 'fleetmoor.dev/v1alpha1';
+export const KARMADA_CLUSTER_API = 'cluster.karmada.io/v1alpha1';
+export const KARMADA_POLICY_API = 'policy.karmada.io/v1alpha1';
+export const ACK_POLICY_API = 'policy.one.alibabacloud.com/v1alpha1';
+
+export interface DeclarationKind {
+  readonly apiVersion: string;
+  readonly kind: string;
+  readonly namespaced: boolean;
+  /** What it declares, which also picks its schema. */
+  readonly role: 'fleet' | 'cluster' | 'propagation' | 'override' | 'quota';
+}
+
+export const DECLARATION_KINDS: readonly DeclarationKind[] = [
+  { apiVersion: FLEETMOOR_API, kind: 'Fleet', namespaced: false, role: 'fleet' },
+  { apiVersion: FLEETMOOR_API, kind: 'Cluster', namespaced: false, role: 'cluster' },
+  { apiVersion: KARMADA_CLUSTER_API, kind: 'Cluster', namespaced: false, role: 'cluster' },
+  { apiVersion: KARMADA_POLICY_API, kind: 'FederatedResourceQuota', namespaced: true, role: 'quota' },
+  ...[KARMADA_POLICY_API, ACK_POLICY_API].flatMap((apiVersion): DeclarationKind[] => [
+    { apiVersion, kind: 'PropagationPolicy', namespaced: true, role: 'propagation' },
+    { apiVersion, kind: 'ClusterPropagationPolicy', namespaced: false, role: 'propagation' },
+    { apiVersion, kind: 'OverridePolicy', namespaced: true, role: 'override' },
+    { apiVersion, kind: 'ClusterOverridePolicy', namespaced: false, role: 'override' },
+  ]),
+];
+
+/** Below `schemas/`, in the layout that kubeconform and the CRD catalogues use. */
+export function schemaFileOf({ apiVersion, kind }: DeclarationKind): string {
+  return `${apiVersion.replace('/', `/${kind.toLowerCase()}_`)}.json`;
+}

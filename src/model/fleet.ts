@@ -1,0 +1,60 @@
+import type { Location } from './diagnostics.js';
+import type { KubeObject, Labels } from './identity.js';
+import type { Json, Path } from './json.js';
+import type { ClusterSpec, ClusterStatus } from './schema/cluster.js';
+import type { FleetSpec } from './schema/fleet.js';
+import type { OverrideSpec } from './schema/override.js';
+import type { PropagationSpec } from './schema/propagation.js';
+import type { QuotaSpec } from './schema/quota.js';
+import type { ScopeLookup } from './scope.js';
+
+/** Where a document came from. */
+export interface Origin {
+  readonly file: string;
+  /** The line of a field, or of the nearest field above it that exists. */
+  readonly locate: (path?: Path) => Location;
+}
+
+export interface SourceDocument extends Origin {
+  readonly value: Json;
+  /** The clusters that a per-cluster template yielded this for. Absent: the document holds for all. */
+  readonly clusters?: ReadonlySet<string>;
+  /** The whole text of a SOPS-encrypted file, which is written out as it is. */
+  readonly encryptedText?: string;
+}
+
+export interface Declaration<Spec, Status = unknown> extends Origin {
+  readonly kind: string;
+  readonly name: string;
+  /** Absent for a cluster-scoped kind. */
+  readonly namespace?: string;
+  readonly labels: Labels;
+  readonly annotations: Labels;
+  /** Written in ACK One's API group, which differs from Karmada's in a few defaults. */
+  readonly isAck: boolean;
+  readonly spec: Spec;
+  readonly status?: Status;
+}
+
+export type Cluster = Declaration<ClusterSpec, ClusterStatus>;
+export type PropagationPolicy = Declaration<PropagationSpec>;
+export type OverridePolicy = Declaration<OverrideSpec>;
+export type FederatedQuota = Declaration<QuotaSpec>;
+export type FleetSettings = Declaration<FleetSpec>;
+
+/** A manifest to be placed. */
+export interface Resource extends Omit<SourceDocument, 'value'> {
+  readonly key: string;
+  readonly object: KubeObject;
+}
+
+/** A repo's content, checked and sorted. */
+export interface Fleet {
+  readonly settings?: FleetSettings;
+  readonly clusters: readonly Cluster[];
+  readonly propagationPolicies: readonly PropagationPolicy[];
+  readonly overridePolicies: readonly OverridePolicy[];
+  readonly quotas: readonly FederatedQuota[];
+  readonly resources: readonly Resource[];
+  readonly scopeOf: ScopeLookup;
+}

@@ -1,0 +1,16 @@
+/** Marks a folder as rendered output: the loader passes over it, and the writer may remove stale files in it. */
+export const OUTPUT_MARKER = '.fleetmoor-output';
+export const OUTPUT_FORMAT = 1;
+export const DEFAULT_OUTPUT = 'rendered';
+export const CLUSTERS_FOLDER = 'clusters';
+export const KUSTOMIZATION_FILE = 'kustomization.yaml';
+
+/** Windows reserves a few names that are legal for a cluster or a namespace. */
+export function folderName(name: string): string {
+  return /^(con|prn|aux|nul|com\d|lpt\d)$/.test(name) ? `${name}_` : name;
+}
+
+/** From the root of the output. */
+export function clusterFolder(cluster: string): string {
+  return `${CLUSTERS_FOLDER}/${folderName(cluster)}`;
+}

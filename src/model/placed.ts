@@ -1,0 +1,36 @@
+import type { Declaration, Origin } from './fleet.js';
+import type { KubeObject } from './identity.js';
+import type { Path } from './json.js';
+
+/** A field that a rule set or removed. */
+export interface FieldChange {
+  readonly field: Path;
+  readonly by: Declaration<unknown>;
+  /** The rule's place within that declaration. */
+  readonly rule: Path;
+}
+
+/** An object on its way to a cluster. Clusters that get the same content share one of these. */
+export interface PlacedObject {
+  readonly key: string;
+  readonly object: KubeObject;
+  readonly source: Origin & { readonly encryptedText?: string };
+  /** Oldest first. */
+  readonly changes: readonly FieldChange[];
+  /** Made by Fleetmoor from a declaration, so no override applies. */
+  readonly generated?: boolean;
+  /** The sync tool must keep the live object when its file goes. */
+  readonly preserved?: boolean;
+  /** The sync tool must leave the live object as it is. */
+  readonly suspended?: boolean;
+}
+
+/** Every cluster's objects, by cluster name. */
+export type ClusterObjects = ReadonlyMap<string, readonly PlacedObject[]>;
+
+/** The last rule that set a field, something within it, or something around it. */
+export function lastChangeOf({ changes }: PlacedObject, field: Path): FieldChange | undefined {
+  return changes.findLast((change) =>
+    change.field.slice(0, field.length).every((key, index) => String(key) === String(field[index])),
+  );
+}

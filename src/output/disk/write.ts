@@ -1,0 +1,90 @@
+import { mkdirSync, readdirSync, renameSync, rmdirSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { memoize } from '../../model/collections.js';
+import { UserError } from '../../model/diagnostics.js';
+import { OUTPUT_MARKER } from '../../model/layout.js';
+import { systemReason } from '../../source/files/system-error.js';
+import type { OutputFolders } from '../folders.js';
+import { withLock } from './lock.js';
+import { checkOwnership, isMarked, MARKER_TEXT } from './ownership.js';
+import { type FolderPlan, planOutput } from './plan.js';
+
+const STAGING = '.fleetmoor-staging';
+const LOCK = '.fleetmoor-lock';
+
+function stage(staging: string, plans: readonly FolderPlan[]): void {
+  const makeFolder = memoize((path: string) => mkdirSync(path, { recursive: true }));
+  makeFolder(staging);
+  // If this render is killed, what it leaves must not be committed.
+  writeFileSync(join(staging, '.gitignore'), '*\n');
+  writeFileSync(join(staging, OUTPUT_MARKER), MARKER_TEXT);
+  for (const { folder, write } of plans) {
+    for (const [path, text] of write) {
+      const file = `${staging}/${folder}/${path}`;
+      makeFolder(dirname(file));
+      writeFileSync(file, text);
+    }
+  }
+}
+
+function move(from: string, to: string): void {
+  mkdirSync(dirname(to), { recursive: true });
+  renameSync(from, to);
+}
+
+/** A folder comes or goes in one step. Within one, new files come first, then their list, and only then do old files go. */
+function commit(out: string, staging: string, { folder, action, write, remove }: FolderPlan): void {
+  const [live, staged] = [join(out, folder), join(staging, folder)];
+  if (action === 'create') return move(staged, live);
+  if (action === 'remove') return move(live, staged);
+  for (const path of write.keys()) move(join(staged, path), join(live, path));
+  for (const path of remove) {
+    const file = join(live, path);
+    rmSync(file);
+    if (readdirSync(dirname(file)).length === 0) rmdirSync(dirname(file));
+  }
+}
+
+async function withPlainErrors<T>(out: string, step: () => T | Promise<T>): Promise<T> {
+  try {
+    return await step();
+  } catch (error) {
+    const reason = systemReason(error);
+    if (reason === undefined) throw error;
+    throw new UserError(`cannot use the output folder ${out}: ${reason}`, 'Mend that, and render again.');
+  }
+}
+
+/** What `writeOutput` would do. */
+export async function compareOutput(out: string, folders: OutputFolders, partial: boolean): Promise<FolderPlan[]> {
+  return withPlainErrors(out, () => {
+    checkOwnership(out);
+    return planOutput(out, folders, partial);
+  });
+}
+
+/**
+ * Brings a folder up to date, touching only what differs. Everything is written to the side first and then renamed
+ * into place, so a full disk changes nothing and a kill leaves no cut-off file.
+ */
+export async function writeOutput(out: string, folders: OutputFolders, partial: boolean): Promise<FolderPlan[]> {
+  const staging = join(out, STAGING);
+  const update = (): FolderPlan[] => {
+    rmSync(staging, { recursive: true, force: true });
+    const plans = planOutput(out, folders, partial);
+    if (plans.length === 0) return plans;
+    try {
+      stage(staging, plans);
+      if (!isMarked(out)) renameSync(join(staging, OUTPUT_MARKER), join(out, OUTPUT_MARKER));
+      for (const plan of plans) commit(out, staging, plan);
+      return plans;
+    } finally {
+      rmSync(staging, { recursive: true, force: true });
+    }
+  };
+  return withPlainErrors(out, () => {
+    checkOwnership(out);
+    mkdirSync(out, { recursive: true });
+    return withLock(join(out, LOCK), update);
+  });
+}

@@ -1,0 +1,61 @@
+import { compareText } from '../model/collections.js';
+import type { Diagnostics } from '../model/diagnostics.js';
+import type { Fleet } from '../model/fleet.js';
+import type { KubeObject } from '../model/identity.js';
+import { clusterFolder, KUSTOMIZATION_FILE } from '../model/layout.js';
+import type { ClusterObjects, PlacedObject } from '../model/placed.js';
+import { writeYaml } from '../source/yaml/write.js';
+import { argoObjects } from './argocd.js';
+import { filePaths } from './file-names.js';
+import { fluxObjects } from './flux.js';
+import { reportHazards } from './hazards.js';
+import { stamp } from './stamp.js';
+import { gitSource, syncTargets } from './sync-target.js';
+
+/** Text by path within a folder. */
+export type FolderFiles = ReadonlyMap<string, string>;
+
+/** The output, by the folders that are written or removed as a whole: `clusters/east`, `argocd`. */
+export type OutputFolders = ReadonlyMap<string, FolderFiles>;
+
+function kustomization(paths: readonly string[]): string {
+  // File names need no quotes, and this list is as long as the whole output.
+  const resources = paths.length === 0 ? ' []' : paths.map((path) => `\n- ${path}`).join('');
+  return `apiVersion: kustomize.config.k8s.io/v1beta1\nkind: Kustomization\nresources:${resources}\n`;
+}
+
+function syncFolder({ settings, clusters }: Fleet, objects: ClusterObjects): [string, FolderFiles][] {
+  if (!settings?.spec.sync || !settings.spec.git) return [];
+  const git = gitSource(settings.spec.git);
+  const targets = syncTargets(settings, git, clusters, objects);
+  const files = settings.spec.sync === 'argocd' ? argoObjects(settings.name, git, targets) : fluxObjects(git, targets);
+  return [
+    [
+      settings.spec.sync,
+      new Map([...files].map(([path, documents]) => [path, documents.map((one) => writeYaml(one)).join('---\n')])),
+    ],
+  ];
+}
+
+/** Turns objects into files. An object that several clusters share is serialised once. */
+export function toFolders(fleet: Fleet, objects: ClusterObjects, diagnostics: Diagnostics): OutputFolders {
+  const texts = new Map<PlacedObject, string>();
+  const byKey = new Map<string, KubeObject>();
+  for (const inCluster of objects.values()) {
+    for (const placed of inCluster) {
+      if (texts.has(placed)) continue;
+      texts.set(placed, placed.source.encryptedText ?? writeYaml(stamp(placed, fleet.settings?.spec.sync)));
+      byKey.set(placed.key, placed.object);
+    }
+  }
+  reportHazards(fleet, objects, texts.keys(), diagnostics);
+
+  const paths = filePaths(byKey);
+  const clusters = [...objects].map(([cluster, inCluster]): [string, FolderFiles] => {
+    const files = new Map(inCluster.map((placed) => [paths.get(placed.key) as string, texts.get(placed) as string]));
+    // Last, so that it is written after the files that it lists.
+    files.set(KUSTOMIZATION_FILE, kustomization([...files.keys()].sort(compareText)));
+    return [clusterFolder(cluster), files];
+  });
+  return new Map([...clusters, ...syncFolder(fleet, objects)]);
+}

@@ -1,0 +1,43 @@
+import { type Diagnostic, Diagnostics } from './model/diagnostics.js';
+import type { Fleet } from './model/fleet.js';
+import type { ClusterObjects } from './model/placed.js';
+import { type OutputFolders, toFolders } from './output/folders.js';
+import { override } from './override/override.js';
+import type { Decision } from './place/decide.js';
+import { place } from './place/place.js';
+import type { FileTree } from './source/files/tree.js';
+import { loadFleet } from './source/load.js';
+
+export interface Rendering {
+  readonly fleet: Fleet;
+  readonly decisions: readonly Decision[];
+  readonly objects: ClusterObjects;
+  readonly folders: OutputFolders;
+}
+
+export interface PipelineResult {
+  /** Absent after any error: a partial output would delete live objects. */
+  readonly rendering?: Rendering;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** From a repo's files to the output's. It goes on past errors for as long as it can, to report them all. */
+export async function runPipeline(tree: FileTree): Promise<PipelineResult> {
+  const diagnostics = new Diagnostics();
+  function stage<T>(run: (found: Diagnostics) => T): T {
+    // After an error something is missing, and a later stage's warnings would mostly be its echoes.
+    const errorsOnly = diagnostics.hasErrors;
+    const found = new Diagnostics();
+    const result = run(found);
+    for (const one of found.list()) if (!errorsOnly || one.severity === 'error') diagnostics.add(one);
+    return result;
+  }
+
+  const fleet = await loadFleet(tree, diagnostics);
+  if (!fleet) return { diagnostics: diagnostics.list() };
+  const { objects: placed, decisions } = stage((found) => place(fleet, found));
+  const objects = stage((found) => override(fleet, placed, found));
+  const folders = stage((found) => toFolders(fleet, objects, found));
+  const rendering = diagnostics.hasErrors ? undefined : { fleet, decisions, objects, folders };
+  return { rendering, diagnostics: diagnostics.list() };
+}

@@ -1,0 +1,18 @@
+import type { FederatedQuota } from '../model/fleet.js';
+import { keyOf, type KubeObject } from '../model/identity.js';
+import type { PlacedObject } from '../model/placed.js';
+
+/** The ResourceQuota of each cluster that has an assignment. */
+export function quotaObjects(quota: FederatedQuota): [cluster: string, placed: PlacedObject][] {
+  const { name, namespace, file } = quota;
+  return (quota.spec.staticAssignments ?? []).map(({ clusterName, hard }, index) => {
+    const object: KubeObject = {
+      apiVersion: 'v1',
+      kind: 'ResourceQuota',
+      metadata: { name, namespace },
+      spec: { hard },
+    };
+    const source = { file, locate: () => quota.locate(['spec', 'staticAssignments', index]) };
+    return [clusterName, { key: keyOf(object), object, source, changes: [], generated: true }];
+  });
+}

@@ -1,0 +1,109 @@
+import { join } from 'node:path';
+import { unique } from './model/collections.js';
+import { type Diagnostic, UserError } from './model/diagnostics.js';
+import { clusterFolder, DEFAULT_OUTPUT } from './model/layout.js';
+import { didYouMean, listOf } from './model/wording.js';
+import { checkApart } from './output/disk/ownership.js';
+import { compareOutput, writeOutput } from './output/disk/write.js';
+import type { OutputFolders } from './output/folders.js';
+import { type Rendering, runPipeline } from './pipeline.js';
+import { openFleet } from './source/open.js';
+
+export interface RenderOptions {
+  /** A Git revision to read in place of the files on disk. */
+  readonly ref?: string;
+  /** Only these clusters' folders. Default: the whole output. */
+  readonly clusters?: readonly string[];
+}
+
+export interface RenderToDiskOptions extends RenderOptions {
+  /** Default: `rendered` in the fleet's folder. */
+  readonly out?: string;
+  /** Only find out what would change. */
+  readonly check?: boolean;
+}
+
+export interface RenderReport {
+  /** False after any error. Nothing is rendered then. */
+  readonly ok: boolean;
+  readonly diagnostics: readonly Diagnostic[];
+  readonly clusters: readonly { readonly name: string; readonly objects: number }[];
+}
+
+export interface RenderResult extends RenderReport {
+  /** Text by path from the root of the output. */
+  readonly files: ReadonlyMap<string, string>;
+}
+
+export interface RenderToDiskResult extends RenderReport {
+  /** Paths from the root of the output. With `check`, those that would be written or removed. */
+  readonly written: readonly string[];
+  readonly removed: readonly string[];
+}
+
+function selectClusters({ objects }: Rendering, wanted: readonly string[]): string[] {
+  const known = [...objects.keys()];
+  const unknown = wanted.find((name) => !objects.has(name));
+  if (unknown !== undefined)
+    throw new UserError(
+      `there is no cluster named ${unknown}`,
+      didYouMean(unknown, known) ?? `The fleet has ${listOf(known)}.`,
+    );
+  return wanted.length > 0 ? unique(wanted).sort() : known;
+}
+
+async function renderThen<T>(
+  dir: string,
+  options: RenderOptions,
+  onFailure: T,
+  use: (folders: OutputFolders) => T | Promise<T>,
+): Promise<RenderReport & T> {
+  const { ref, clusters: wanted = [] } = options;
+  let diagnostics: readonly Diagnostic[] = [];
+  try {
+    const result = await runPipeline(await openFleet(dir, ref));
+    diagnostics = result.diagnostics;
+    if (result.rendering) {
+      const { objects, folders } = result.rendering;
+      const names = selectClusters(result.rendering, wanted);
+      const selected = new Set(names.map(clusterFolder));
+      const outcome = await use(
+        wanted.length > 0 ? new Map([...folders].filter(([folder]) => selected.has(folder))) : folders,
+      );
+      return {
+        ok: true,
+        clusters: names.map((name) => ({ name, objects: objects.get(name)?.length ?? 0 })),
+        ...outcome,
+        diagnostics,
+      };
+    }
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    diagnostics = [...diagnostics, error.toDiagnostic()];
+  }
+  return { ok: false, clusters: [], ...onFailure, diagnostics };
+}
+
+/** Renders a fleet in memory. Bad input never throws: it gives `ok: false` and diagnostics. */
+export async function render(dir: string, options: RenderOptions = {}): Promise<RenderResult> {
+  return renderThen(dir, options, { files: new Map<string, string>() }, (folders) => ({
+    files: new Map(
+      [...folders].flatMap(([folder, files]) =>
+        [...files].map(([path, text]): [string, string] => [`${folder}/${path}`, text]),
+      ),
+    ),
+  }));
+}
+
+/** Renders a fleet and brings its output folder up to date, as `fleetmoor render` does. */
+export async function renderToDisk(dir: string, options: RenderToDiskOptions = {}): Promise<RenderToDiskResult> {
+  const { out = join(dir, DEFAULT_OUTPUT), check = false, clusters = [] } = options;
+  return renderThen(dir, options, { written: [] as string[], removed: [] as string[] }, async (folders) => {
+    checkApart(dir, out);
+    const plans = await (check ? compareOutput : writeOutput)(out, folders, clusters.length > 0);
+    return {
+      written: plans.flatMap(({ folder, write }) => [...write.keys()].map((path) => `${folder}/${path}`)),
+      removed: plans.flatMap(({ folder, remove }) => remove.map((path) => `${folder}/${path}`)),
+    };
+  });
+}

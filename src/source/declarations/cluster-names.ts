@@ -1,0 +1,43 @@
+import type { Diagnostics } from '../../model/diagnostics.js';
+import { Findings } from '../../model/findings.js';
+import type { Declaration, Fleet } from '../../model/fleet.js';
+import { overrideAffinities, type Part, partsOf, placementAffinities } from '../../model/policy-parts.js';
+import type { ClusterAffinity } from '../../model/schema/common.js';
+import { didYouMean } from '../../model/wording.js';
+
+function namesIn({ value, path }: Part<ClusterAffinity>): Part<string>[] {
+  return (['clusterNames', 'exclude', 'excludeClusters'] as const).flatMap((field) =>
+    partsOf(value[field], [...path, field]),
+  );
+}
+
+/** Karmada passes over a name that is no cluster's. It is mostly a slip, so it gets a warning. */
+export function checkClusterNames(fleet: Fleet, diagnostics: Diagnostics): void {
+  const names = new Set(fleet.clusters.map(({ name }) => name));
+  const ids = new Set(fleet.clusters.map(({ spec }) => spec.id));
+  const check = (declaration: Declaration<unknown>, parts: Part<string>[]): void => {
+    for (const { value, path } of parts) {
+      if (names.has(value) || (declaration.isAck && ids.has(value))) continue;
+      const remedy = didYouMean(value, names) ?? 'Declare that Cluster, or remove the name.';
+      new Findings(declaration, diagnostics).warn(path, `there is no cluster named ${value}`, remedy);
+    }
+  };
+  for (const policy of fleet.propagationPolicies) {
+    const suspended = partsOf(policy.spec.suspension?.dispatchingOnClusters?.clusterNames, [
+      'suspension',
+      'dispatchingOnClusters',
+      'clusterNames',
+    ]);
+    check(policy, [...placementAffinities(policy.spec).flatMap(namesIn), ...suspended]);
+  }
+  for (const policy of fleet.overridePolicies) check(policy, overrideAffinities(policy.spec).flatMap(namesIn));
+  for (const quota of fleet.quotas) {
+    check(
+      quota,
+      partsOf(quota.spec.staticAssignments, ['staticAssignments']).map(({ value, path }) => ({
+        value: value.clusterName,
+        path,
+      })),
+    );
+  }
+}

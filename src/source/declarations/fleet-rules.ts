@@ -1,0 +1,70 @@
+import type { Findings } from '../../model/findings.js';
+import type { Cluster, FederatedQuota, FleetSettings } from '../../model/fleet.js';
+import { child } from '../../model/json.js';
+import { partsOf } from '../../model/policy-parts.js';
+import { parseMillis } from '../../model/quantity.js';
+
+export function checkSettings({ spec: { git, sync } }: FleetSettings, findings: Findings): void {
+  if (sync && !git) findings.error(['sync'], 'sync needs git', 'Add spec.git.url, the repo that holds the output.');
+  // Over HTTP a token can stand alone in the user's place.
+  if (git && /^(https?:\/\/[^/]*@|\w+:\/\/[^/@]*:[^/@]*@)|\?/.test(git.url)) {
+    findings.error(
+      ['git', 'url'],
+      'git.url holds a user name or credential, which would be written into the output',
+      'Remove it, and give it to the sync tool instead.',
+    );
+  }
+  if (git && sync === 'flux' && /^(git|file):/.test(git.url)) {
+    findings.error(['git', 'url'], 'Flux cannot fetch this git.url', 'Use an https or ssh URL.');
+  }
+}
+
+export function checkCluster({ spec }: Cluster, findings: Findings): void {
+  if (spec.zone && spec.zones?.length && !spec.zones.includes(spec.zone)) {
+    findings.warn(['zone'], 'zone is ignored beside zones', 'Add it to zones.');
+  }
+  for (const field of [
+    'secretRef',
+    'impersonatorSecretRef',
+    'insecureSkipTLSVerification',
+    'proxyURL',
+    'proxyHeader',
+  ]) {
+    if (child(spec, field))
+      findings.warn(
+        [field],
+        `${field} has no effect: the sync tool holds the connection to a cluster`,
+        'Remove the field.',
+      );
+  }
+}
+
+export function checkQuota({ name, spec }: FederatedQuota, findings: Findings): void {
+  if (name.length > 63) findings.error([], 'the name is over 63 characters', 'Shorten it.');
+  const assignments = partsOf(spec.staticAssignments, ['staticAssignments']);
+  if (assignments.length === 0) findings.warn(['overall'], 'overall alone renders nothing', 'Add staticAssignments.');
+  const clusters = new Set<string>();
+  const assigned = new Map<string, bigint>();
+  for (const { value, path } of assignments) {
+    if (clusters.has(value.clusterName))
+      findings.error(path, `${value.clusterName} is assigned twice`, 'Merge the two.');
+    clusters.add(value.clusterName);
+    for (const [resource, amount] of Object.entries(value.hard)) {
+      const field = [...path, 'hard', resource];
+      const millis = parseMillis(amount) ?? 0n;
+      if (millis < 0n) findings.error(field, `${resource} is negative`, 'Use zero or more.');
+      if (child(spec.overall, resource) === undefined)
+        findings.error(field, `${resource} is assigned but is not in overall`, 'Add it to overall.');
+      assigned.set(resource, (assigned.get(resource) ?? 0n) + millis);
+    }
+  }
+  for (const [resource, amount] of Object.entries(spec.overall)) {
+    if ((assigned.get(resource) ?? 0n) > (parseMillis(amount) ?? 0n)) {
+      findings.error(
+        ['overall', resource],
+        `the assignments of ${resource} add up to more than overall`,
+        'Raise overall, or lower an assignment.',
+      );
+    }
+  }
+}

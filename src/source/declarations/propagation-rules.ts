@@ -1,0 +1,179 @@
+import type { Findings } from '../../model/findings.js';
+import type { PropagationPolicy } from '../../model/fleet.js';
+import { valueAt } from '../../model/json.js';
+import { ignoresSpreadCounts, partsOf, placementAffinities, strategyOf } from '../../model/policy-parts.js';
+import type { Placement } from '../../model/schema/propagation.js';
+import { checkSelectors } from './selector-rules.js';
+
+const WITHOUT_EFFECT = [
+  { path: ['association'], because: 'Karmada itself no longer reads it' },
+  { path: ['preemption'], because: 'every render picks the best policy afresh' },
+  { path: ['conflictResolution'], because: 'the sync tool takes over an object that is already in a cluster' },
+  { path: ['activationPreference'], because: 'a change takes effect when it is rendered' },
+  { path: ['schedulePriority'], because: 'there is no scheduling queue' },
+  { path: ['schedulerName'], because: 'there is one scheduler' },
+  {
+    path: ['placement', 'workloadAffinity'],
+    because: 'it depends on the order of scheduling; give the workloads one policy instead',
+  },
+  { path: ['failover'], because: 'Fleetmoor does not watch health. To move workloads off a cluster, taint it' },
+];
+
+function checkAffinities(placement: Placement, findings: Findings): void {
+  const terms = partsOf(placement.clusterAffinities, ['placement', 'clusterAffinities']);
+  if (placement.clusterAffinity && terms.length > 0) {
+    findings.error(
+      ['placement', 'clusterAffinities'],
+      'clusterAffinity and clusterAffinities cannot both be set',
+      'Make the first a term of the second.',
+    );
+  }
+  const names = new Set<string>();
+  for (const { value: term, path } of terms) {
+    if (names.has(term.affinityName))
+      findings.error([...path, 'affinityName'], `the affinityName ${term.affinityName} is used twice`, 'Rename one.');
+    names.add(term.affinityName);
+    if (!term.overflowAffinities?.length) continue;
+    const overflow = [...path, 'overflowAffinities'];
+    if (!['DynamicWeight', 'Aggregated'].includes(strategyOf(placement))) {
+      findings.error(
+        overflow,
+        'overflowAffinities needs a strategy that knows about room',
+        'Divide replicas by dynamicWeight or Aggregated.',
+      );
+    }
+    if (
+      !term.labelSelector &&
+      !term.fieldSelector &&
+      !term.clusterNames?.length &&
+      !(term.exclude ?? term.excludeClusters)?.length
+    ) {
+      findings.error(
+        overflow,
+        'overflowAffinities is on a term that takes every cluster itself',
+        "Say which clusters are the term's own.",
+      );
+    }
+  }
+}
+
+function checkSpread(placement: Placement, findings: Findings): void {
+  const constraints = partsOf(placement.spreadConstraints, ['placement', 'spreadConstraints']);
+  const seen = new Set<string>();
+  for (const { value, path } of constraints) {
+    const { spreadByField, spreadByLabel, minGroups = 1, maxGroups = 0 } = value;
+    if (spreadByField && spreadByLabel)
+      findings.error(path, 'spreadByField and spreadByLabel cannot both be set', 'Write a constraint for each.');
+    if (maxGroups > 0 && maxGroups < minGroups)
+      findings.error([...path, 'maxGroups'], 'maxGroups is below minGroups', 'Raise it, or remove it.');
+    const by = spreadByLabel ? `the label ${spreadByLabel}` : (spreadByField ?? 'cluster');
+    if (seen.has(by)) findings.error(path, `spreadConstraints has ${by} twice`, 'Merge the two.');
+    seen.add(by);
+    if (ignoresSpreadCounts(placement) && (minGroups > 1 || maxGroups > 0)) {
+      findings.warn(
+        path,
+        'the counts in spreadConstraints are ignored under static weights',
+        'Use Duplicated, dynamicWeight or Aggregated, or remove them.',
+      );
+    }
+  }
+  const byField = constraints.find(({ value }) => value.spreadByField && value.spreadByField !== 'cluster');
+  if (byField && !seen.has('cluster')) {
+    findings.error(
+      byField.path,
+      'spreadConstraints by region, zone or provider need one by cluster too',
+      'Add "- spreadByField: cluster".',
+    );
+  }
+}
+
+function checkTolerations(placement: Placement, findings: Findings): void {
+  for (const { value, path } of partsOf(placement.clusterTolerations, ['placement', 'clusterTolerations'])) {
+    if (!value.key && value.operator !== 'Exists')
+      findings.error(path, 'a toleration without a key needs the operator Exists', 'Add one of the two.');
+    if (value.tolerationSeconds !== undefined) {
+      findings.warn(
+        [...path, 'tolerationSeconds'],
+        'tolerationSeconds has no effect: a render has no clock, so the taint is tolerated for good',
+        'Remove the field or the toleration.',
+      );
+    }
+  }
+}
+
+function checkWeights(placement: Placement, findings: Findings): void {
+  const preference = placement.replicaScheduling?.weightPreference;
+  const strategy = strategyOf(placement);
+  const path = ['placement', 'replicaScheduling', 'weightPreference'];
+  if (preference?.staticWeightList?.length && strategy !== 'StaticWeight') {
+    findings.warn(
+      [...path, 'staticWeightList'],
+      `staticWeightList is ignored under ${strategy}`,
+      'Remove it, or use Divided and Weighted alone.',
+    );
+  }
+  if (preference?.dynamicWeight && strategy === 'Duplicated') {
+    findings.warn(
+      [...path, 'dynamicWeight'],
+      'dynamicWeight is ignored under Duplicated',
+      'Remove it, or use Divided.',
+    );
+  }
+}
+
+function checkFailover({ spec, isAck }: PropagationPolicy, findings: Findings): void {
+  const application = spec.failover?.application;
+  if (!application) return;
+  const path = ['failover', 'application'];
+  if (!spec.propagateDeps && !isAck)
+    findings.error(path, 'failover.application needs propagateDeps', 'Set propagateDeps: true.');
+  if (
+    application.gracePeriodSeconds !== undefined &&
+    !['Gracefully', 'Graciously'].includes(application.purgeMode ?? 'Gracefully')
+  ) {
+    findings.error(
+      [...path, 'gracePeriodSeconds'],
+      'gracePeriodSeconds needs the purgeMode Gracefully',
+      'Remove one of the two.',
+    );
+  }
+}
+
+/** What Karmada's webhook refuses beyond the schema, and the fields that mean nothing without a control plane. */
+export function checkPropagation(policy: PropagationPolicy, findings: Findings): void {
+  const { spec } = policy;
+  const { placement = {}, resourceSelectors = [], suspension } = spec;
+  checkSelectors(policy, placementAffinities(spec), findings);
+  for (const check of [checkAffinities, checkSpread, checkTolerations, checkWeights]) check(placement, findings);
+  checkFailover(policy, findings);
+  if (resourceSelectors.length === 0) {
+    findings[policy.isAck ? 'warn' : 'error'](
+      ['resourceSelectors'],
+      'resourceSelectors is missing or empty',
+      'Say what the policy places.',
+    );
+  }
+  if (spec.preemption === 'Always' && resourceSelectors.some(({ name }) => !name)) {
+    findings.error(['preemption'], 'preemption: Always needs a name in every selector', 'Remove preemption.');
+  }
+  if (suspension?.dispatching && suspension.dispatchingOnClusters?.clusterNames?.length) {
+    findings.error(
+      ['suspension'],
+      'suspension cannot have both dispatching and dispatchingOnClusters',
+      'Remove one of the two.',
+    );
+  }
+  const { affinity, antiAffinity } = placement.workloadAffinity ?? {};
+  if (affinity && affinity.groupByLabelKey === antiAffinity?.groupByLabelKey) {
+    findings.error(
+      ['placement', 'workloadAffinity'],
+      'workloadAffinity has affinity and antiAffinity on one key',
+      'Remove one of the two.',
+    );
+  }
+  for (const { path, because } of WITHOUT_EFFECT) {
+    const value = valueAt(spec, path);
+    if (value === undefined || value === 'default-scheduler') continue;
+    findings.warn(path, `${path.join('.')} has no effect: ${because}`, 'Remove the field to silence this.');
+  }
+}

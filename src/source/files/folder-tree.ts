@@ -1,0 +1,43 @@
+import { type Dirent, readdirSync, readFileSync, readlinkSync, statSync } from 'node:fs';
+import { join, sep } from 'node:path';
+import { memoize } from '../../model/collections.js';
+import { startOf, UserError } from '../../model/diagnostics.js';
+import { systemReason } from './system-error.js';
+import type { EntryType, FileTree } from './tree.js';
+
+function typeOf(entry: Dirent): EntryType {
+  if (entry.isSymbolicLink()) return 'link';
+  if (entry.isDirectory()) return 'folder';
+  return entry.isFile() ? 'file' : 'other';
+}
+
+export function openFolder(root: string): FileTree {
+  function reading<T>(operation: (absolute: string) => T): (path: string) => T {
+    return (path) => {
+      try {
+        return operation(join(root, path));
+      } catch (error) {
+        const reason = systemReason(error);
+        if (reason === undefined) throw error;
+        throw path === ''
+          ? new UserError(
+              `cannot read the folder ${root}: ${reason}`,
+              "Give the fleet's folder, or run `fleetmoor init` to make one.",
+            )
+          : new UserError(
+              `cannot read ${path}: ${reason}`,
+              'Make it readable, or list it in .fleetmoorignore.',
+              startOf(path),
+            );
+      }
+    };
+  }
+  const list = (folder: string): Map<string, EntryType> =>
+    new Map(readdirSync(folder, { withFileTypes: true }).map((entry) => [entry.name, typeOf(entry)]));
+  return {
+    list: memoize(reading(list)),
+    readLink: reading((file) => readlinkSync(file).replaceAll(sep, '/')),
+    size: reading((file) => statSync(file).size),
+    read: reading((file) => readFileSync(file)),
+  };
+}

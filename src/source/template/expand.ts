@@ -1,0 +1,74 @@
+import { createContext, Script } from 'node:vm';
+import { type Diagnostic, startOf, UserError } from '../../model/diagnostics.js';
+import type { Json } from '../../model/json.js';
+import { MAX_NESTING, MAX_TEMPLATE_SECONDS } from '../../model/limits.js';
+import type { SourceFile } from '../files/discover.js';
+import type { SourceText } from '../yaml/source-text.js';
+import { HELPERS } from './builtins.js';
+import { Interpreter } from './interpreter.js';
+import type { TemplateLibrary } from './library.js';
+import { Output } from './output.js';
+import { LimitError, Scope } from './runtime.js';
+
+export const TEMPLATE_INPUTS = ['values', 'clusters', 'cluster'] as const;
+export type TemplateInput = (typeof TEMPLATE_INPUTS)[number];
+export type TemplateInputs = Partial<Record<TemplateInput, Json>>;
+
+export type Expansion =
+  | { readonly outcome: 'expanded'; readonly source: SourceText }
+  | { readonly outcome: 'waiting'; readonly input: TemplateInput }
+  | { readonly outcome: 'failed'; readonly errors: readonly Diagnostic[]; readonly overLimit: boolean };
+
+class InputMissing extends Error {
+  constructor(readonly input: TemplateInput) {
+    super();
+  }
+}
+
+// `vm` is no sandbox here. It is the one way to stop synchronous code, a regular expression included, on time.
+const timed = createContext({}) as { step?: () => void };
+const runStep = new Script('step()');
+
+function withTimeLimit(step: () => void, seconds: number): void {
+  timed.step = step;
+  try {
+    runStep.runInContext(timed, { timeout: seconds * 1000 });
+  } catch (error) {
+    if ((error as { code?: string }).code === 'ERR_SCRIPT_EXECUTION_TIMEOUT') {
+      throw new LimitError(`the template ran past the limit of ${seconds} s`, 'Look for a loop that runs too often.');
+    }
+    if (error instanceof RangeError)
+      throw new LimitError(`nesting is over the limit of ${MAX_NESTING} levels`, 'Simplify the template.');
+    if (error instanceof TypeError) throw new UserError('these values cannot be used together', 'Check their types.');
+    throw error;
+  }
+}
+
+/** Expands a template, unless it reads an input that is not given yet. */
+export function expandTemplate(
+  file: SourceFile,
+  library: TemplateLibrary,
+  inputs: TemplateInputs,
+  seconds = MAX_TEMPLATE_SECONDS,
+): Expansion {
+  const interpreter = new Interpreter(library, (name) => {
+    const input = TEMPLATE_INPUTS.find((known) => known === name);
+    if (input && inputs[input] === undefined) throw new InputMissing(input);
+    return input ? inputs[input] : HELPERS.get(name);
+  });
+  const output = new Output();
+  try {
+    withTimeLimit(() => interpreter.render(library.load(file), new Scope(), output), seconds);
+  } catch (error) {
+    if (error instanceof InputMissing) return { outcome: 'waiting', input: error.input };
+    if (!(error instanceof UserError)) throw error;
+    const location = error.location ?? interpreter.location ?? startOf(file.file);
+    const message = location.file === file.file ? error.message : `${error.message}, while expanding ${file.file}`;
+    const errors = [...interpreter.errors.values(), { ...error.toDiagnostic(), message, location }];
+    return { outcome: 'failed', errors, overLimit: error instanceof LimitError };
+  }
+  const errors = [...interpreter.errors.values()];
+  return errors.length > 0
+    ? { outcome: 'failed', errors, overLimit: false }
+    : { outcome: 'expanded', source: output.toSource(file.file) };
+}
