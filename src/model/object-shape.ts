@@ -26,7 +26,11 @@ const IDENTITY_FIELDS = [
 
 function identityProblems(object: JsonObject): ShapeProblem[] {
   const namespace = valueAt(object, ['metadata', 'namespace']) ?? '';
+  const isNamespace = object.apiVersion === 'v1' && object.kind === 'Namespace';
   const fields = [
+    ...(isNamespace && valueAt(object, ['metadata', 'name'])
+      ? [{ path: ['metadata', 'name'], ...NAME_RULES.dnsLabel }]
+      : []),
     ...IDENTITY_FIELDS,
     ...(namespace === '' ? [] : [{ path: ['metadata', 'namespace'], ...NAME_RULES.dnsLabel }]),
   ];

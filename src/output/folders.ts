@@ -48,7 +48,7 @@ export function toFolders(fleet: Fleet, objects: ClusterObjects, diagnostics: Di
       byKey.set(placed.key, placed.object);
     }
   }
-  reportHazards(fleet, objects, texts.keys(), diagnostics);
+  reportHazards(fleet, objects, texts, diagnostics);
 
   const paths = filePaths(byKey);
   const clusters = [...objects].map(([cluster, inCluster]): [string, FolderFiles] => {

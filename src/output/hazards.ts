@@ -1,9 +1,22 @@
 import type { Diagnostics } from '../model/diagnostics.js';
 import type { Fleet } from '../model/fleet.js';
 import { annotationsOf, describe, describeObject } from '../model/identity.js';
+import { describePath, type Json, type Path } from '../model/json.js';
 import type { ClusterObjects, PlacedObject } from '../model/placed.js';
 
 const LOCAL_CONFIG = 'config.kubernetes.io/local-config';
+
+/** kustomize passes its output through JSON without escaping these, then fails on them or reads them as line ends. */
+const BREAKS_KUSTOMIZE = /[\x7F-\x9F\uFFFE\uFFFF]/;
+
+function unsafeTextIn(value: Json | undefined): Path | undefined {
+  if (typeof value === 'string') return BREAKS_KUSTOMIZE.test(value) ? [] : undefined;
+  for (const [key, inner] of typeof value === 'object' && value !== null ? Object.entries(value) : []) {
+    const below = unsafeTextIn(inner);
+    if (below) return [key, ...below];
+  }
+  return undefined;
+}
 
 function checkEncrypted(
   { object, source, preserved, suspended }: PlacedObject,
@@ -41,11 +54,16 @@ function checkEncrypted(
 export function reportHazards(
   fleet: Fleet,
   objects: ClusterObjects,
-  distinct: Iterable<PlacedObject>,
+  texts: ReadonlyMap<PlacedObject, string>,
   diagnostics: Diagnostics,
 ): void {
-  for (const placed of distinct) {
+  for (const [placed, text] of texts) {
     const { object, source } = placed;
+    const unsafe = text.includes('\\u') ? unsafeTextIn(object) : undefined;
+    if (unsafe) {
+      const message = `${describeObject(object)}: ${describePath(unsafe)} has a control character that kustomize cannot carry`;
+      diagnostics.warn(source.locate(unsafe), message, 'Remove it, or keep the value in base64, as in binaryData.');
+    }
     if (source.encryptedText !== undefined) checkEncrypted(placed, fleet, diagnostics);
     if ((annotationsOf(object)[LOCAL_CONFIG] ?? 'false') !== 'false') {
       const message = `kustomize, which both sync tools run, drops ${describeObject(object)} because of ${LOCAL_CONFIG}`;

@@ -1,6 +1,6 @@
 import { getOrCreate } from '../model/collections.js';
 import type { DeclarationKind } from '../model/declaration-kinds.js';
-import type { Diagnostics } from '../model/diagnostics.js';
+import { type Diagnostics, startOf } from '../model/diagnostics.js';
 import type { Fleet, SourceDocument } from '../model/fleet.js';
 import { describeObject } from '../model/identity.js';
 import type { JsonObject } from '../model/json.js';
@@ -58,6 +58,9 @@ class Loader {
 
   private readPlain({ file, path }: SourceFile): void {
     const text = readText(this.tree, path, file);
+    // A failed export leaves such a file, and the objects that it held would be deleted.
+    if (text.trim() === '')
+      this.diagnostics.warn(startOf(file), 'the file is empty', 'Restore its content, or delete it.');
     this.accept(keepEncrypted(readYaml(plainSource(file, normalizeText(text)), this.diagnostics), text), undefined);
   }
 

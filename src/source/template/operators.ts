@@ -37,7 +37,8 @@ function isProduct(node: Expression): node is Arithmetic {
 export function leftToRight(node: Arithmetic): Arithmetic {
   if (!isProduct(node) || !isProduct(node.right)) return node;
   const right = leftToRight(node.right);
-  return { ...right, left: { ...node, right: right.left } };
+  const left = { typename: node.typename, left: node.left, right: right.left };
+  return { typename: right.typename, left, right: right.right };
 }
 
 export function compare(operator: string, left: unknown, right: unknown): boolean {

@@ -1,0 +1,6 @@
+import fc from 'fast-check';
+import { afterAll } from 'vitest';
+import { removeScratch } from './files.js';
+
+fc.configureGlobal({ seed: 20_261_220 });
+afterAll(removeScratch);
