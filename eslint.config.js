@@ -30,7 +30,7 @@ export default defineConfig(
   forbidImports(['src/model/*.ts'], ['../*', 'node:fs*'], 'The model imports no other folder.'),
   forbidImports(
     ['src/place/**', 'src/override/**', 'src/mesh/**', 'src/compare/**'],
-    ['node:fs*', 'node:child_process', 'node:http*', 'node:net', 'node:os'],
+    ['node:fs*', 'node:child_process', 'node:http*', 'node:os'],
     'A stage is a pure function of the repo.',
   ),
 );

@@ -1,8 +1,10 @@
+import { checkIstioObjects } from './mesh/istio-rules.js';
+import { type Mesh, renderMesh } from './mesh/mesh.js';
 import { type Diagnostic, Diagnostics } from './model/diagnostics.js';
 import type { Fleet } from './model/fleet.js';
 import type { ClusterObjects } from './model/placed.js';
 import { type OutputFolders, toFolders } from './output/folders.js';
-import { override } from './override/override.js';
+import { Overrider } from './override/override.js';
 import type { Decision } from './place/decide.js';
 import { place } from './place/place.js';
 import type { FileTree } from './source/files/tree.js';
@@ -11,6 +13,7 @@ import { loadFleet } from './source/load.js';
 export interface Rendering {
   readonly fleet: Fleet;
   readonly decisions: readonly Decision[];
+  readonly mesh: Mesh;
   readonly objects: ClusterObjects;
   readonly folders: OutputFolders;
 }
@@ -36,8 +39,12 @@ export async function runPipeline(tree: FileTree): Promise<PipelineResult> {
   const fleet = await loadFleet(tree, diagnostics);
   if (!fleet) return { diagnostics: diagnostics.list() };
   const { objects: placed, decisions } = stage((found) => place(fleet, found));
-  const objects = stage((found) => override(fleet, placed, found));
-  const folders = stage((found) => toFolders(fleet, objects, found));
-  const rendering = diagnostics.hasErrors ? undefined : { fleet, decisions, objects, folders };
+  const overrider = new Overrider(fleet);
+  const overridden = stage((found) => overrider.overridePlaced(placed, found));
+  const { objects: meshed, mesh } = stage((found) => renderMesh(fleet, overridden, found));
+  const objects = stage((found) => overrider.overrideMesh(meshed, found));
+  stage((found) => checkIstioObjects(objects, found));
+  const folders = stage((found) => toFolders(fleet, objects, mesh.installValues, found));
+  const rendering = diagnostics.hasErrors ? undefined : { fleet, decisions, mesh, objects, folders };
   return { rendering, diagnostics: diagnostics.list() };
 }

@@ -14,6 +14,8 @@ metadata:
   name: member1
 spec:
   region: eu-west-1
+  mesh:
+    gateway: { address: member1.gw.example.com }
 ---
 apiVersion: fleetmoor.dev/v1alpha1
 kind: Cluster
@@ -22,3 +24,7 @@ metadata:
 spec:
   region: eu-central-1
   syncMode: Pull
+  # An Istio remote: member1's control plane serves it.
+  mesh:
+    controlPlane: member1
+    gateway: { address: member2.gw.example.com }

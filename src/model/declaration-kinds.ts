@@ -1,14 +1,18 @@
+import type { DeclarationsByRole } from './fleet.js';
+
 export const FLEETMOOR_API = 'fleetmoor.dev/v1alpha1';
 export const KARMADA_CLUSTER_API = 'cluster.karmada.io/v1alpha1';
 export const KARMADA_POLICY_API = 'policy.karmada.io/v1alpha1';
 export const ACK_POLICY_API = 'policy.one.alibabacloud.com/v1alpha1';
+export const ADMIRAL_API = 'admiral.io/v1alpha1';
+export const DECKHOUSE_API = 'deckhouse.io/v1alpha1';
 
 export interface DeclarationKind {
   readonly apiVersion: string;
   readonly kind: string;
   readonly namespaced: boolean;
   /** What it declares, which also picks its schema. */
-  readonly role: 'fleet' | 'cluster' | 'propagation' | 'override' | 'quota';
+  readonly role: keyof DeclarationsByRole;
 }
 
 export const DECLARATION_KINDS: readonly DeclarationKind[] = [
@@ -16,6 +20,12 @@ export const DECLARATION_KINDS: readonly DeclarationKind[] = [
   { apiVersion: FLEETMOOR_API, kind: 'Cluster', namespaced: false, role: 'cluster' },
   { apiVersion: KARMADA_CLUSTER_API, kind: 'Cluster', namespaced: false, role: 'cluster' },
   { apiVersion: KARMADA_POLICY_API, kind: 'FederatedResourceQuota', namespaced: true, role: 'quota' },
+  { apiVersion: FLEETMOOR_API, kind: 'ExternalService', namespaced: true, role: 'external' },
+  { apiVersion: ADMIRAL_API, kind: 'GlobalTrafficPolicy', namespaced: true, role: 'traffic' },
+  { apiVersion: ADMIRAL_API, kind: 'Dependency', namespaced: true, role: 'dependency' },
+  { apiVersion: ADMIRAL_API, kind: 'OutlierDetection', namespaced: true, role: 'outlier' },
+  { apiVersion: ADMIRAL_API, kind: 'ClientConnectionConfig', namespaced: true, role: 'connection' },
+  { apiVersion: DECKHOUSE_API, kind: 'IstioFederation', namespaced: false, role: 'federation' },
   ...[KARMADA_POLICY_API, ACK_POLICY_API].flatMap((apiVersion): DeclarationKind[] => [
     { apiVersion, kind: 'PropagationPolicy', namespaced: true, role: 'propagation' },
     { apiVersion, kind: 'ClusterPropagationPolicy', namespaced: false, role: 'propagation' },

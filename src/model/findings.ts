@@ -5,17 +5,26 @@ import type { Path } from './json.js';
 
 /** Reports on one declaration, by the path of a field below its `spec`. */
 export class Findings {
-  failed = false;
-
   constructor(
     private readonly declaration: Declaration<unknown>,
     private readonly diagnostics: Diagnostics,
+    private readonly base: Path = ['spec'],
+    private readonly state = { failed: false },
   ) {}
 
+  get failed(): boolean {
+    return this.state.failed;
+  }
+
+  /** A view whose paths start at the top of the document. */
+  fromRoot(): Findings {
+    return new Findings(this.declaration, this.diagnostics, [], this.state);
+  }
+
   error(path: Path, message: string, remedy: string): void {
-    this.failed = true;
+    this.state.failed = true;
     this.diagnostics.error(
-      this.declaration.locate(['spec', ...path]),
+      this.declaration.locate([...this.base, ...path]),
       `${describe(this.declaration)}: ${message}`,
       remedy,
     );
@@ -23,7 +32,7 @@ export class Findings {
 
   warn(path: Path, message: string, remedy: string): void {
     this.diagnostics.warn(
-      this.declaration.locate(['spec', ...path]),
+      this.declaration.locate([...this.base, ...path]),
       `${describe(this.declaration)}: ${message}`,
       remedy,
     );

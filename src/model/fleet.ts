@@ -1,8 +1,10 @@
 import type { Location } from './diagnostics.js';
 import type { KubeObject, Labels } from './identity.js';
 import type { Json, Path } from './json.js';
+import type { ConnectionSpec, DependencySpec, OutlierSpec, TrafficPolicySpec } from './schema/admiral.js';
 import type { ClusterSpec, ClusterStatus } from './schema/cluster.js';
 import type { FleetSpec } from './schema/fleet.js';
+import type { ExternalServiceSpec, FederationSpec, FederationStatus } from './schema/mesh.js';
 import type { OverrideSpec } from './schema/override.js';
 import type { PropagationSpec } from './schema/propagation.js';
 import type { QuotaSpec } from './schema/quota.js';
@@ -41,6 +43,26 @@ export type PropagationPolicy = Declaration<PropagationSpec>;
 export type OverridePolicy = Declaration<OverrideSpec>;
 export type FederatedQuota = Declaration<QuotaSpec>;
 export type FleetSettings = Declaration<FleetSpec>;
+export type TrafficPolicy = Declaration<TrafficPolicySpec>;
+export type Dependency = Declaration<DependencySpec>;
+export type OutlierPolicy = Declaration<OutlierSpec>;
+export type ConnectionConfig = Declaration<ConnectionSpec>;
+export type Federation = Declaration<FederationSpec, FederationStatus>;
+export type ExternalService = Declaration<ExternalServiceSpec>;
+
+export interface DeclarationsByRole {
+  fleet: FleetSettings;
+  cluster: Cluster;
+  propagation: PropagationPolicy;
+  override: OverridePolicy;
+  quota: FederatedQuota;
+  traffic: TrafficPolicy;
+  dependency: Dependency;
+  outlier: OutlierPolicy;
+  connection: ConnectionConfig;
+  federation: Federation;
+  external: ExternalService;
+}
 
 /** A manifest to be placed. */
 export interface Resource extends Omit<SourceDocument, 'value'> {
@@ -55,6 +77,14 @@ export interface Fleet {
   readonly propagationPolicies: readonly PropagationPolicy[];
   readonly overridePolicies: readonly OverridePolicy[];
   readonly quotas: readonly FederatedQuota[];
+  readonly mesh: {
+    readonly trafficPolicies: readonly TrafficPolicy[];
+    readonly dependencies: readonly Dependency[];
+    readonly outlierPolicies: readonly OutlierPolicy[];
+    readonly connectionConfigs: readonly ConnectionConfig[];
+    readonly federations: readonly Federation[];
+    readonly externalServices: readonly ExternalService[];
+  };
   readonly resources: readonly Resource[];
   readonly scopeOf: ScopeLookup;
 }

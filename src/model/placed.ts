@@ -17,8 +17,8 @@ export interface PlacedObject {
   readonly source: Origin & { readonly encryptedText?: string };
   /** Oldest first. */
   readonly changes: readonly FieldChange[];
-  /** Made by Fleetmoor from a declaration, so no override applies. */
-  readonly generated?: boolean;
+  /** For an object that Fleetmoor made: by which stage, and why it is here. `source` is then what caused it. */
+  readonly generated?: { readonly stage: 'place' | 'mesh' | 'guard'; readonly why: string };
   /** The sync tool must keep the live object when its file goes. */
   readonly preserved?: boolean;
   /** The sync tool must leave the live object as it is. */

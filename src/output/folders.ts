@@ -2,6 +2,7 @@ import { compareText } from '../model/collections.js';
 import type { Diagnostics } from '../model/diagnostics.js';
 import type { Fleet } from '../model/fleet.js';
 import type { KubeObject } from '../model/identity.js';
+import type { Json } from '../model/json.js';
 import { clusterFolder, KUSTOMIZATION_FILE } from '../model/layout.js';
 import type { ClusterObjects, PlacedObject } from '../model/placed.js';
 import { writeYaml } from '../source/yaml/write.js';
@@ -38,7 +39,12 @@ function syncFolder({ settings, clusters }: Fleet, objects: ClusterObjects): [st
 }
 
 /** Turns objects into files. An object that several clusters share is serialised once. */
-export function toFolders(fleet: Fleet, objects: ClusterObjects, diagnostics: Diagnostics): OutputFolders {
+export function toFolders(
+  fleet: Fleet,
+  objects: ClusterObjects,
+  istioValues: ReadonlyMap<string, Json>,
+  diagnostics: Diagnostics,
+): OutputFolders {
   const texts = new Map<PlacedObject, string>();
   const byKey = new Map<string, KubeObject>();
   for (const inCluster of objects.values()) {
@@ -57,5 +63,6 @@ export function toFolders(fleet: Fleet, objects: ClusterObjects, diagnostics: Di
     files.set(KUSTOMIZATION_FILE, kustomization([...files.keys()].sort(compareText)));
     return [clusterFolder(cluster), files];
   });
-  return new Map([...clusters, ...syncFolder(fleet, objects)]);
+  const istio: FolderFiles = new Map([...istioValues].map(([path, values]) => [path, writeYaml(values)]));
+  return new Map([...clusters, ...syncFolder(fleet, objects), ...(istio.size > 0 ? [['istio', istio] as const] : [])]);
 }

@@ -1,5 +1,5 @@
 import { getOrCreate, groupBy, memoize } from '../model/collections.js';
-import { describeLocation, type Diagnostics } from '../model/diagnostics.js';
+import { describeLocation, Diagnostics } from '../model/diagnostics.js';
 import { Findings } from '../model/findings.js';
 import type { Fleet } from '../model/fleet.js';
 import { describeObject } from '../model/identity.js';
@@ -17,17 +17,16 @@ interface Miss {
   readonly field: Path;
 }
 
-class Overrider {
+/** Applies the override policies to each cluster's objects, then takes out what a cluster sets itself. */
+export class Overrider {
   /** ClusterOverridePolicies, then OverridePolicies, whose selectors see what the first did. */
   private readonly indexes: RuleIndex[];
   private readonly outcomes = new Map<Rule, Map<PlacedObject, Outcome>>();
   private readonly misses = new Map<PlacedObject, Miss[]>();
+  private diagnostics = new Diagnostics();
   private readonly finish = memoize((placed: PlacedObject) => this.pruned(placed));
 
-  constructor(
-    private readonly fleet: Fleet,
-    private readonly diagnostics: Diagnostics,
-  ) {
+  constructor(private readonly fleet: Fleet) {
     this.indexes = [false, true].map(
       (namespaced) =>
         new RuleIndex(
@@ -37,10 +36,32 @@ class Overrider {
     );
   }
 
-  inCluster(cluster: string, objects: readonly PlacedObject[]): PlacedObject[] {
-    const results = objects.map((placed) => (placed.generated ? placed : this.override(placed, cluster)));
-    if (results.some(({ key }, index) => key !== objects[index]?.key)) this.reportClashes(cluster, results);
+  overridePlaced(objects: ClusterObjects, diagnostics: Diagnostics): ClusterObjects {
+    return this.overrideWhere(objects, ({ generated }) => !generated, diagnostics);
+  }
+
+  /** The last pass, so it also reports the rules that changed nothing. */
+  overrideMesh(objects: ClusterObjects, diagnostics: Diagnostics): ClusterObjects {
+    if (this.fleet.overridePolicies.length === 0) return objects;
+    const results = this.overrideWhere(objects, ({ generated }) => generated?.stage === 'mesh', diagnostics);
+    this.reportMisses();
+    this.reportIdle();
     return results;
+  }
+
+  private overrideWhere(
+    objects: ClusterObjects,
+    applies: (placed: PlacedObject) => boolean,
+    diagnostics: Diagnostics,
+  ): ClusterObjects {
+    this.diagnostics = diagnostics;
+    return new Map(
+      [...objects].map(([cluster, inCluster]) => {
+        const results = inCluster.map((placed) => (applies(placed) ? this.override(placed, cluster) : placed));
+        if (results.some(({ key }, index) => key !== inCluster[index]?.key)) this.reportClashes(cluster, results);
+        return [cluster, results];
+      }),
+    );
   }
 
   /** A rule runs once on each distinct object, however many clusters take that path. */
@@ -48,7 +69,7 @@ class Overrider {
     let placed = original;
     let misses: Miss[] | undefined;
     for (const index of this.indexes) {
-      for (const rule of index.rulesFor(placed.object, cluster)) {
+      for (const rule of index.rulesFor(placed.object, cluster, original.generated !== undefined)) {
         const input = placed;
         const outcomes = getOrCreate(this.outcomes, rule, () => new Map<PlacedObject, Outcome>());
         const { result, errors, passedOver } = getOrCreate(outcomes, input, () =>
@@ -87,7 +108,7 @@ class Overrider {
     }
   }
 
-  reportMisses(): void {
+  private reportMisses(): void {
     for (const [placed, misses] of this.misses) {
       for (const { rule, step, field } of misses.filter((miss) => !lastChangeOf(placed, miss.field))) {
         const message = `as in Karmada, this leaves ${describePath(field)} of ${describeObject(placed.object)} alone`;
@@ -100,7 +121,7 @@ class Overrider {
     }
   }
 
-  reportIdle(): void {
+  private reportIdle(): void {
     const byKind = groupBy(this.fleet.resources, ({ object }) => object.kind);
     for (const index of this.indexes) {
       // A selector of an object that goes nowhere is not at fault.
@@ -134,15 +155,4 @@ class Overrider {
       );
     }
   }
-}
-
-/** Applies the override policies to each cluster's objects, then takes out what a cluster sets itself. */
-export function override(fleet: Fleet, placed: ClusterObjects, diagnostics: Diagnostics): ClusterObjects {
-  const overrider = new Overrider(fleet, diagnostics);
-  const objects = new Map(
-    [...placed].map(([cluster, inCluster]) => [cluster, overrider.inCluster(cluster, inCluster)]),
-  );
-  overrider.reportMisses();
-  overrider.reportIdle();
-  return objects;
 }

@@ -46,17 +46,25 @@ export class RuleIndex {
     }
   }
 
-  /** In the order in which they apply: broad selectors before narrow ones, then by name, then as listed. */
-  rulesFor(object: KubeObject, cluster: string): readonly Rule[] {
+  /**
+   * In the order in which they apply: broad selectors before narrow ones, then by name, then as listed.
+   * A generated object is selected only by its name or its namespace, so that no broad policy meets one by surprise.
+   */
+  rulesFor(object: KubeObject, cluster: string, generated = false): readonly Rule[] {
     if (this.policies.length === 0) return [];
-    return getOrCreate(this.selected, object, () => this.rulesByCluster(this.policiesFor(object))).get(cluster) ?? [];
+    return (
+      getOrCreate(this.selected, object, () => this.rulesByCluster(this.policiesFor(object, generated))).get(cluster) ??
+      []
+    );
   }
 
-  private policiesFor(object: KubeObject): OverridePolicy[] {
-    const matches = this.selectors.matches(object);
+  private policiesFor(object: KubeObject, generated: boolean): OverridePolicy[] {
+    const matches = this.selectors
+      .matches(object)
+      .filter(({ selector }) => !generated || selector.name || selector.namespace);
     for (const { selector } of matches) this.usedSelectors.add(selector);
     const everything = this.withoutSelectors.filter(
-      ({ namespace }) => !namespace || namespace === object.metadata.namespace,
+      ({ namespace }) => !generated && (!namespace || namespace === object.metadata.namespace),
     );
     return [...bestPerPolicy(matches), ...everything.map((policy) => ({ policy, rank: 1 }))]
       .sort((a, b) => a.rank - b.rank || byName(a.policy, b.policy))

@@ -1,10 +1,11 @@
 import type { FederatedQuota } from '../model/fleet.js';
-import { keyOf, type KubeObject } from '../model/identity.js';
+import { describe, keyOf, type KubeObject } from '../model/identity.js';
 import type { PlacedObject } from '../model/placed.js';
 
 /** The ResourceQuota of each cluster that has an assignment. */
 export function quotaObjects(quota: FederatedQuota): [cluster: string, placed: PlacedObject][] {
   const { name, namespace, file } = quota;
+  const generated = { stage: 'place', why: `${describe(quota)} assigns it` } as const;
   return (quota.spec.staticAssignments ?? []).map(({ clusterName, hard }, index) => {
     const object: KubeObject = {
       apiVersion: 'v1',
@@ -13,6 +14,6 @@ export function quotaObjects(quota: FederatedQuota): [cluster: string, placed: P
       spec: { hard },
     };
     const source = { file, locate: () => quota.locate(['spec', 'staticAssignments', index]) };
-    return [clusterName, { key: keyOf(object), object, source, changes: [], generated: true }];
+    return [clusterName, { key: keyOf(object), object, source, changes: [], generated }];
   });
 }

@@ -136,6 +136,14 @@ export async function loadFleet(tree: FileTree, diagnostics: Diagnostics): Promi
     propagationPolicies: declarations.all('propagation'),
     overridePolicies: declarations.all('override'),
     quotas: declarations.all('quota'),
+    mesh: {
+      trafficPolicies: declarations.all('traffic'),
+      dependencies: declarations.all('dependency'),
+      outlierPolicies: declarations.all('outlier'),
+      connectionConfigs: declarations.all('connection'),
+      federations: declarations.all('federation'),
+      externalServices: declarations.all('external'),
+    },
     resources: toResources(loader.resources, scopeOf, diagnostics),
     scopeOf,
   };

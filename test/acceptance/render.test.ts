@@ -33,7 +33,7 @@ function check(want, files) {
   }
 }
 
-describe.each(['input', 'placement'])('%s', (suite) => {
+describe.each(['input', 'placement', 'mesh'])('%s', (suite) => {
   const { cases } = YAML.parse(readFileSync(`test/acceptance/cases/${suite}.yaml`, 'utf8'), {
     merge: true,
     maxAliasCount: -1,

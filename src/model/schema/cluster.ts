@@ -15,6 +15,7 @@ import {
   Texts,
   Word,
 } from './common.js';
+import { ClusterMesh } from './mesh.js';
 
 const Taint = Struct({
   key: LabelKey,
@@ -42,6 +43,7 @@ const sharedFields = {
 export const ClusterSpec = Struct({
   ...sharedFields,
   values: Maybe(AnyMap, "For templates; merged over the Fleet's values."),
+  mesh: Maybe(ClusterMesh, 'Absent: the cluster is outside the mesh.'),
 });
 export type ClusterSpec = Static<typeof ClusterSpec>;
 

@@ -7,9 +7,11 @@ import {
   schemaFileOf,
 } from '../declaration-kinds.js';
 import { isObject, type Json, type JsonObject } from '../json.js';
+import { ConnectionSpec, DependencySpec, OutlierSpec, TrafficPolicySpec } from './admiral.js';
 import { ClusterSpec, ClusterStatus, KarmadaClusterSpec } from './cluster.js';
 import { AnyMap, AnyValue, DnsLabel, DnsName, LabelMap, MapOf, Maybe, OneOf, Struct, Text } from './common.js';
 import { FleetSpec } from './fleet.js';
+import { ExternalServiceSpec, FederationSpec, FederationStatus } from './mesh.js';
 import { OverrideSpec } from './override.js';
 import { PropagationSpec } from './propagation.js';
 import { QuotaSpec } from './quota.js';
@@ -41,6 +43,18 @@ function bodyOf({ role, apiVersion }: DeclarationKind): TProperties {
       return { spec: PropagationSpec };
     case 'override':
       return { spec: OverrideSpec };
+    case 'traffic':
+      return { spec: TrafficPolicySpec, status: Maybe(AnyMap) };
+    case 'dependency':
+      return { spec: DependencySpec, status: Maybe(AnyMap) };
+    case 'outlier':
+      return { spec: OutlierSpec, status: Maybe(AnyMap) };
+    case 'connection':
+      return { spec: ConnectionSpec, status: Maybe(AnyMap) };
+    case 'federation':
+      return { spec: FederationSpec, status: Maybe(FederationStatus) };
+    case 'external':
+      return { spec: ExternalServiceSpec };
     case 'quota':
       return { spec: QuotaSpec, status: Maybe(AnyMap) };
   }

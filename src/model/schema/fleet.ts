@@ -1,5 +1,6 @@
 import type { Static } from '@sinclair/typebox';
 import { AnyMap, DnsName, Matching, Maybe, OneOf, Struct } from './common.js';
+import { MeshSettings } from './mesh.js';
 
 const GitSettings = Struct({
   url: Matching({
@@ -28,5 +29,6 @@ export const FleetSpec = Struct({
   values: Maybe(AnyMap, 'For templates.'),
   git: Maybe(GitSettings, 'Where the output lives.'),
   sync: Maybe(OneOf('argocd', 'flux'), 'The tool that syncs the output. Needs git.'),
+  mesh: Maybe(MeshSettings),
 });
 export type FleetSpec = Static<typeof FleetSpec>;

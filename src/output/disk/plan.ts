@@ -13,7 +13,7 @@ export interface FolderPlan {
 }
 
 /** Beside `clusters/`. */
-const TOOL_FOLDERS = ['argocd', 'flux'];
+const TOOL_FOLDERS = ['argocd', 'flux', 'istio'];
 const DESKTOP_LITTER = /(^|\/)(\.DS_Store|Thumbs\.db|desktop\.ini)$/;
 
 function isRendered(path: string): boolean {

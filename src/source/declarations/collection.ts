@@ -2,39 +2,28 @@ import { byName, compareText, getOrCreate } from '../../model/collections.js';
 import { ACK_POLICY_API, type DeclarationKind } from '../../model/declaration-kinds.js';
 import { describeLocation, type Diagnostics } from '../../model/diagnostics.js';
 import { Findings } from '../../model/findings.js';
-import type {
-  Cluster,
-  Declaration,
-  FederatedQuota,
-  FleetSettings,
-  Origin,
-  OverridePolicy,
-  PropagationPolicy,
-} from '../../model/fleet.js';
+import type { Declaration, DeclarationsByRole, Origin, PropagationPolicy } from '../../model/fleet.js';
 import { annotationsOf, describe, labelsOf } from '../../model/identity.js';
 import type { ObjectDocument } from '../documents.js';
 import { checkCluster, checkQuota, checkSettings } from './fleet-rules.js';
+import { checkConnectionConfig, checkExternalService, checkFederation, checkTrafficPolicy } from './mesh-rules.js';
 import { checkOverride } from './override-rules.js';
 import { withPreset } from './presets.js';
 import { checkPropagation } from './propagation-rules.js';
 import { checkSchema } from './schema-check.js';
 
-interface DeclarationsByRole {
-  fleet: FleetSettings;
-  cluster: Cluster;
-  propagation: PropagationPolicy;
-  override: OverridePolicy;
-  quota: FederatedQuota;
-}
-
 type Role = DeclarationKind['role'];
 
-const RULES: { [R in Role]: (declaration: DeclarationsByRole[R], findings: Findings) => void } = {
+const RULES: { [R in Role]?: (declaration: DeclarationsByRole[R], findings: Findings) => void } = {
   fleet: checkSettings,
   cluster: checkCluster,
   propagation: checkPropagation,
   override: checkOverride,
   quota: checkQuota,
+  traffic: checkTrafficPolicy,
+  connection: checkConnectionConfig,
+  federation: checkFederation,
+  external: checkExternalService,
 };
 
 /** A repo's valid declarations. */
@@ -88,7 +77,7 @@ export class DeclarationCollection {
     }
     const declaration = role === 'propagation' ? withPreset(written as PropagationPolicy) : written;
     const findings = new Findings(declaration, this.diagnostics);
-    RULES[role](declaration as never, findings);
+    RULES[role]?.(declaration as never, findings);
     return isFirst && !findings.failed ? declaration : undefined;
   }
 

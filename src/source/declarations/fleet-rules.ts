@@ -3,8 +3,11 @@ import type { Cluster, FederatedQuota, FleetSettings } from '../../model/fleet.j
 import { child } from '../../model/json.js';
 import { partsOf } from '../../model/policy-parts.js';
 import { parseMillis } from '../../model/quantity.js';
+import { checkClusterMesh, checkMeshSettings } from './mesh-rules.js';
 
-export function checkSettings({ spec: { git, sync } }: FleetSettings, findings: Findings): void {
+export function checkSettings(settings: FleetSettings, findings: Findings): void {
+  const { git, sync } = settings.spec;
+  checkMeshSettings(settings, findings);
   if (sync && !git) findings.error(['sync'], 'sync needs git', 'Add spec.git.url, the repo that holds the output.');
   // Over HTTP a token can stand alone in the user's place.
   if (git && /^(https?:\/\/[^/]*@|\w+:\/\/[^/@]*:[^/@]*@)|\?/.test(git.url)) {
@@ -19,7 +22,9 @@ export function checkSettings({ spec: { git, sync } }: FleetSettings, findings: 
   }
 }
 
-export function checkCluster({ spec }: Cluster, findings: Findings): void {
+export function checkCluster(cluster: Cluster, findings: Findings): void {
+  const { spec } = cluster;
+  checkClusterMesh(cluster, findings);
   if (spec.zone && spec.zones?.length && !spec.zones.includes(spec.zone)) {
     findings.warn(['zone'], 'zone is ignored beside zones', 'Add it to zones.');
   }

@@ -1,16 +1,21 @@
 import { distance } from 'fastest-levenshtein';
 import { unique } from '../../model/collections.js';
-import { DECLARATION_KINDS, type DeclarationKind } from '../../model/declaration-kinds.js';
+import { DECKHOUSE_API, DECLARATION_KINDS, type DeclarationKind } from '../../model/declaration-kinds.js';
 import type { Diagnostics } from '../../model/diagnostics.js';
 import { describeObject, groupOf } from '../../model/identity.js';
 import { didYouMean, listOf } from '../../model/wording.js';
 import type { ObjectDocument } from '../documents.js';
 
-const GROUPS = unique(DECLARATION_KINDS.map(({ apiVersion }) => groupOf(apiVersion)));
+/** The groups that hold declarations only. Deckhouse's has ordinary resources too. */
+const GROUPS = unique(
+  DECLARATION_KINDS.filter(({ apiVersion }) => apiVersion !== DECKHOUSE_API).map(({ apiVersion }) =>
+    groupOf(apiVersion),
+  ),
+);
 
 /** Karmada never propagates these groups: they steer its control plane. */
 const CONTROL_PLANE_GROUP = /^(apps|autoscaling|config|networking|remedy|work|search)\.karmada\.io$/;
-const CONTROL_PLANE_KINDS = new Set(['ClusterTaintPolicy']);
+const CONTROL_PLANE_KINDS = new Set(['ClusterTaintPolicy', 'RoutingPolicy', 'DependencyProxy', 'TrafficConfig']);
 
 /** Names that only a declaration has, so that one in another group is a slip and not someone's resource. */
 function isMisplaced(group: string, kind: string): boolean {
@@ -33,12 +38,8 @@ export function recognise(
     const remedy = didYouMean(apiVersion, versions) ?? `Use ${versions.join(' or ')}.`;
     diagnostics.error(locate(['apiVersion']), `there is no ${kind} in ${apiVersion}`, remedy);
   } else if (CONTROL_PLANE_GROUP.test(group) || (GROUPS.includes(group) && CONTROL_PLANE_KINDS.has(kind))) {
-    const message = `${describeObject(value)} has no effect: it needs Karmada's control plane`;
-    diagnostics.warn(
-      locate(['kind']),
-      message,
-      'Remove it. "Coming from Karmada" in the manual says what takes its place.',
-    );
+    const message = `${describeObject(value)} has no effect: it needs ${group === 'admiral.io' ? 'Admiral' : 'Karmada'}'s control plane`;
+    diagnostics.warn(locate(['kind']), message, 'Remove it. The manual says what takes its place.');
   } else if (GROUPS.includes(group)) {
     const kinds = unique(
       DECLARATION_KINDS.filter((known) => groupOf(known.apiVersion) === group).map((known) => known.kind),

@@ -46,7 +46,7 @@ function typeRemedy(types: string[], data: unknown): string {
 function explain(error: ErrorObject): ShapeProblem | undefined {
   const path = [...fromPointer(error.instancePath), ...(error.propertyName === undefined ? [] : [error.propertyName])];
   const field = describePath(path) || 'the document';
-  const params = error.params as Record<string, string> & { allowedValues: string[]; type: string | string[] };
+  const params = error.params as Record<string, string> & { allowedValues: unknown[]; type: string | string[] };
   const known = Object.keys(objectAt(error.parentSchema, ['properties']));
   switch (error.keyword) {
     case 'additionalProperties': {
@@ -68,9 +68,11 @@ function explain(error: ErrorObject): ShapeProblem | undefined {
       return { path, message, remedy: typeRemedy(types, error.data) };
     }
     case 'enum': {
-      if (typeof error.data !== 'string') return undefined;
-      const allowed = params.allowedValues.filter(Boolean);
-      const remedy = didYouMean(error.data, allowed) ?? `Use one of ${allowed.join(', ')}.`;
+      if (typeof error.data !== 'string' && typeof error.data !== 'number') return undefined;
+      const allowed = params.allowedValues.map(String).filter(Boolean);
+      const remedy =
+        (typeof error.data === 'string' ? didYouMean(error.data, allowed) : undefined) ??
+        `Use one of ${allowed.join(', ')}.`;
       return { path, message: `${field} cannot be ${JSON.stringify(error.data)}`, remedy };
     }
     case 'pattern': {
