@@ -4,6 +4,7 @@ import { type Diagnostic, Diagnostics } from './model/diagnostics.js';
 import type { Fleet } from './model/fleet.js';
 import type { ClusterObjects } from './model/placed.js';
 import { type OutputFolders, toFolders } from './output/folders.js';
+import { addGuard } from './output/guard/manifests.js';
 import { Overrider } from './override/override.js';
 import type { Decision } from './place/decide.js';
 import { place } from './place/place.js';
@@ -42,7 +43,8 @@ export async function runPipeline(tree: FileTree): Promise<PipelineResult> {
   const overrider = new Overrider(fleet);
   const overridden = stage((found) => overrider.overridePlaced(placed, found));
   const { objects: meshed, mesh } = stage((found) => renderMesh(fleet, overridden, found));
-  const objects = stage((found) => overrider.overrideMesh(meshed, found));
+  const guarded = stage((found) => addGuard(fleet, meshed, found));
+  const objects = stage((found) => overrider.overrideGenerated(guarded, found));
   stage((found) => checkIstioObjects(objects, found));
   const folders = stage((found) => toFolders(fleet, objects, mesh.installValues, found));
   const rendering = diagnostics.hasErrors ? undefined : { fleet, decisions, mesh, objects, folders };

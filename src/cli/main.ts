@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { Argument, Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import type { GuardFlags } from '../../webhook/main.js';
 import { UserError } from '../model/diagnostics.js';
 import { readShipped } from '../source/files/shipped.js';
 import { EXIT, printDiagnostics } from './console.js';
@@ -11,6 +12,14 @@ import type { RenderFlags } from './render.js';
 function filled(value: string): string {
   if (value === '') throw new InvalidArgumentError('It is empty.');
   return value;
+}
+
+function numberIn(least: number, most: number): (value: string) => number {
+  return (value) => {
+    const number = Number(filled(value));
+    if (!(number >= least && number <= most)) throw new InvalidArgumentError(`Give a number from ${least} to ${most}.`);
+    return number;
+  };
 }
 
 const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, filled(value)];
@@ -43,6 +52,27 @@ program
   .addOption(format())
   .action(async (dir: string, flags: RenderFlags) => {
     process.exitCode = await (await import('./render.js')).renderCommand(dir, flags);
+  });
+
+program
+  .command('guard')
+  .description('serve the validating webhook that refuses drift')
+  .requiredOption('--cluster <name>', 'the cluster to guard', filled)
+  .addOption(new Option('--git <url>', 'poll the output in this Git repo').conflicts('dir').argParser(filled))
+  .option('--branch <name>', 'with --git', filled, 'main')
+  .option('--path <folder>', 'with --git: the output folder in the repo', filled, 'rendered')
+  .option('--credentials <folder>', 'with --git: a mounted Secret with a token or an SSH key', filled)
+  .option('--dir <folder>', 'read the output from this folder', filled)
+  .option('--interval <seconds>', 'between polls (default: 10 for Git, 1 for a folder)', numberIn(0.05, 86_400))
+  .option('--host <address>', 'to listen on (default: all)', filled)
+  .option('--port <port>', 'to listen on', numberIn(0, 65_535), 8443)
+  .option('--tls-cert <file>', 'use this certificate in place of issuing one', filled)
+  .option('--tls-key <file>', 'its key', filled)
+  .option('--drain <seconds>', 'keep serving this long after SIGTERM', numberIn(0, 600), 0)
+  .action(async (flags: GuardFlags, command: Command) => {
+    if (!flags.git && !flags.dir) command.error('error: give --git or --dir');
+    if (!flags.tlsCert !== !flags.tlsKey) command.error('error: give --tls-cert and --tls-key together');
+    await (await import('../../webhook/main.js')).runGuard(flags);
   });
 
 // A reader such as `head` may close the pipe early.

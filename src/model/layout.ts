@@ -1,5 +1,7 @@
 /** Marks a folder as rendered output: the loader passes over it, and the writer may remove stale files in it. */
 export const OUTPUT_MARKER = '.fleetmoor-output';
+/** Within the output, and there only while a render writes. */
+export const OUTPUT_STAGING = '.fleetmoor-staging';
 export const OUTPUT_FORMAT = 1;
 export const DEFAULT_OUTPUT = 'rendered';
 export const CLUSTERS_FOLDER = 'clusters';

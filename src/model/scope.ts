@@ -1,3 +1,4 @@
+import { Definitions } from './definitions.js';
 import { groupKindOf, type KubeObject } from './identity.js';
 import { stringAt } from './json.js';
 
@@ -54,16 +55,13 @@ export type Scope = 'Cluster' | 'Namespaced';
 export type ScopeLookup = (object: Pick<KubeObject, 'apiVersion' | 'kind'>) => Scope | undefined;
 
 export function scopeLookup(objects: Iterable<KubeObject>): ScopeLookup {
-  const defined = new Map<string, Scope>();
-  for (const object of objects) {
-    if (groupKindOf(object) !== 'CustomResourceDefinition.apiextensions.k8s.io') continue;
-    const groupKind = `${stringAt(object, ['spec', 'names', 'kind']) ?? ''}.${stringAt(object, ['spec', 'group']) ?? ''}`;
-    defined.set(groupKind, stringAt(object, ['spec', 'scope']) === 'Cluster' ? 'Cluster' : 'Namespaced');
-  }
+  const definitions = new Definitions(objects);
   return (object) => {
     const groupKind = groupKindOf(object);
     const known = CLUSTER_SCOPED.has(groupKind) || groupKind.endsWith(CLUSTER_SCOPED_GROUP);
-    return defined.get(groupKind) ?? (known ? 'Cluster' : undefined);
+    const defined = stringAt(definitions.of(object), ['spec', 'scope']);
+    if (defined !== undefined) return defined === 'Cluster' ? 'Cluster' : 'Namespaced';
+    return known ? 'Cluster' : undefined;
   };
 }
 

@@ -41,9 +41,13 @@ export class Overrider {
   }
 
   /** The last pass, so it also reports the rules that changed nothing. */
-  overrideMesh(objects: ClusterObjects, diagnostics: Diagnostics): ClusterObjects {
+  overrideGenerated(objects: ClusterObjects, diagnostics: Diagnostics): ClusterObjects {
     if (this.fleet.overridePolicies.length === 0) return objects;
-    const results = this.overrideWhere(objects, ({ generated }) => generated?.stage === 'mesh', diagnostics);
+    const results = this.overrideWhere(
+      objects,
+      ({ generated }) => generated !== undefined && generated.stage !== 'place',
+      diagnostics,
+    );
     this.reportMisses();
     this.reportIdle();
     return results;

@@ -1,5 +1,6 @@
 import type { Static } from '@sinclair/typebox';
 import { AnyMap, DnsName, Matching, Maybe, OneOf, Struct } from './common.js';
+import { GuardSettings } from './guard.js';
 import { MeshSettings } from './mesh.js';
 
 const GitSettings = Struct({
@@ -30,5 +31,6 @@ export const FleetSpec = Struct({
   git: Maybe(GitSettings, 'Where the output lives.'),
   sync: Maybe(OneOf('argocd', 'flux'), 'The tool that syncs the output. Needs git.'),
   mesh: Maybe(MeshSettings),
+  guard: Maybe(GuardSettings),
 });
 export type FleetSpec = Static<typeof FleetSpec>;

@@ -2,14 +2,13 @@ import { mkdirSync, readdirSync, renameSync, rmdirSync, rmSync, writeFileSync } 
 import { dirname, join } from 'node:path';
 import { memoize } from '../../model/collections.js';
 import { UserError } from '../../model/diagnostics.js';
-import { OUTPUT_MARKER } from '../../model/layout.js';
+import { OUTPUT_MARKER, OUTPUT_STAGING } from '../../model/layout.js';
 import { systemReason } from '../../source/files/system-error.js';
 import type { OutputFolders } from '../folders.js';
 import { withLock } from './lock.js';
 import { checkOwnership, isMarked, MARKER_TEXT } from './ownership.js';
 import { type FolderPlan, planOutput } from './plan.js';
 
-const STAGING = '.fleetmoor-staging';
 const LOCK = '.fleetmoor-lock';
 
 function stage(staging: string, plans: readonly FolderPlan[]): void {
@@ -68,7 +67,7 @@ export async function compareOutput(out: string, folders: OutputFolders, partial
  * into place, so a full disk changes nothing and a kill leaves no cut-off file.
  */
 export async function writeOutput(out: string, folders: OutputFolders, partial: boolean): Promise<FolderPlan[]> {
-  const staging = join(out, STAGING);
+  const staging = join(out, OUTPUT_STAGING);
   const update = (): FolderPlan[] => {
     rmSync(staging, { recursive: true, force: true });
     const plans = planOutput(out, folders, partial);

@@ -1,13 +1,30 @@
 import type { Findings } from '../../model/findings.js';
 import type { Cluster, FederatedQuota, FleetSettings } from '../../model/fleet.js';
+import { expiryOf } from '../../model/guard.js';
+import { parseImage } from '../../model/image.js';
 import { child } from '../../model/json.js';
 import { partsOf } from '../../model/policy-parts.js';
 import { parseMillis } from '../../model/quantity.js';
 import { checkClusterMesh, checkMeshSettings } from './mesh-rules.js';
 
+function checkGuard({ spec: { guard } }: FleetSettings, findings: Findings): void {
+  if (guard?.image && !parseImage(guard.image))
+    findings.error(['guard', 'image'], 'guard.image is not an image reference', 'Correct it.');
+  for (const { value, path } of partsOf(guard?.exceptions, ['guard', 'exceptions'])) {
+    if (Number.isNaN(expiryOf(value.until)))
+      findings.error([...path, 'until'], 'there is no such day or time', 'Correct it.');
+  }
+  for (const { value, path } of partsOf(guard?.ignore, ['guard', 'ignore'])) {
+    if (Object.values(value).every((field) => Array.isArray(field) && field.length === 0)) {
+      findings.error(path, 'an empty ignore rule would switch the guard off', 'Say what to ignore, or set mode: warn.');
+    }
+  }
+}
+
 export function checkSettings(settings: FleetSettings, findings: Findings): void {
   const { git, sync } = settings.spec;
   checkMeshSettings(settings, findings);
+  checkGuard(settings, findings);
   if (sync && !git) findings.error(['sync'], 'sync needs git', 'Add spec.git.url, the repo that holds the output.');
   // Over HTTP a token can stand alone in the user's place.
   if (git && /^(https?:\/\/[^/]*@|\w+:\/\/[^/@]*:[^/@]*@)|\?/.test(git.url)) {

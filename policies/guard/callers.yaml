@@ -1,0 +1,55 @@
+# Always trusted. Argo CD's UI writes as argocd-server, which is not.
+syncTools:
+  users:
+    - system:serviceaccount:argocd:argocd-application-controller
+    - system:serviceaccount:flux-system:kustomize-controller
+
+# Trusted on a Push cluster: the account that `argocd cluster add` makes.
+pushTools:
+  users:
+    - system:serviceaccount:kube-system:argocd-manager
+
+# Kubernetes' own clean-up. Denying these leaves a namespace in Terminating, or a finished Job in place.
+cleaners:
+  - users:
+      - system:kube-controller-manager
+      - system:serviceaccount:kube-system:namespace-controller
+      - system:serviceaccount:kube-system:generic-garbage-collector
+  - kinds: [Job]
+    users: [system:serviceaccount:kube-system:ttl-after-finished-controller]
+  - kinds: [Pod]
+    groups: [system:nodes]
+    users:
+      - system:serviceaccount:kube-system:node-controller
+      - system:serviceaccount:kube-system:pod-garbage-collector
+      - system:serviceaccount:kube-system:taint-eviction-controller
+  - kinds: [PersistentVolume]
+    users: [system:serviceaccount:kube-system:persistent-volume-binder]
+  - kinds: [Secret]
+    users: [system:serviceaccount:kube-system:legacy-service-account-token-cleaner]
+
+# With the cleaners, these are left out of the webhook configuration, so that they never wait for the guard.
+controlPlane:
+  users:
+    - system:apiserver
+    - system:kube-scheduler
+    - system:serviceaccount:kube-system:clusterrole-aggregation-controller
+    - system:serviceaccount:kube-system:cronjob-controller
+    - system:serviceaccount:kube-system:daemon-set-controller
+    - system:serviceaccount:kube-system:deployment-controller
+    - system:serviceaccount:kube-system:endpoint-controller
+    - system:serviceaccount:kube-system:endpointslice-controller
+    - system:serviceaccount:kube-system:endpointslicemirroring-controller
+    - system:serviceaccount:kube-system:expand-controller
+    - system:serviceaccount:kube-system:job-controller
+    - system:serviceaccount:kube-system:pv-protection-controller
+    - system:serviceaccount:kube-system:pvc-protection-controller
+    - system:serviceaccount:kube-system:service-controller
+    - system:serviceaccount:kube-system:storage-version-migrator-controller
+
+# They may scale a workload whose replicas the repo leaves out, even if the autoscaler is not in the repo.
+autoscalers:
+  users:
+    - system:kube-controller-manager
+    - system:serviceaccount:kube-system:horizontal-pod-autoscaler
+    - system:serviceaccount:keda:keda-operator

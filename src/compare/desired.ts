@@ -1,0 +1,115 @@
+import { scaleTargetOf } from '../model/autoscalers.js';
+import { Definitions } from '../model/definitions.js';
+import { UserError } from '../model/diagnostics.js';
+import {
+  GUARD_ACCOUNT,
+  GUARD_NAME,
+  GUARD_NAMESPACE,
+  GUARD_SETTINGS_FORMAT,
+  GUARD_SETTINGS_KEY,
+  type RenderedGuardSettings,
+} from '../model/guard.js';
+import { groupOf, type Identity, identityKey, keyOf, type KubeObject } from '../model/identity.js';
+import { fromPointer, type Path, stringAt } from '../model/json.js';
+import type { Allowance, Callers } from './allowances.js';
+import { guardPolicy } from './guard-policy.js';
+import { normalize } from './normalize.js';
+import type { NormalMap } from './shape.js';
+
+const DEFAULT_SETTINGS: RenderedGuardSettings = { format: GUARD_SETTINGS_FORMAT, syncMode: 'Push' };
+/** Normal forms are several times the size of their objects, and few objects are ever edited. */
+const MOST_REMEMBERED = 1000;
+
+function settingsIn(configMap: KubeObject | undefined): RenderedGuardSettings {
+  if (!configMap) return DEFAULT_SETTINGS;
+  let settings: Partial<RenderedGuardSettings> | null;
+  try {
+    settings = JSON.parse(stringAt(configMap, ['data', GUARD_SETTINGS_KEY]) ?? '') as typeof settings;
+  } catch {
+    settings = null;
+  }
+  if (!settings?.format) throw new UserError("the guard's settings cannot be read", 'Render again.');
+  if (settings.format > GUARD_SETTINGS_FORMAT)
+    throw new UserError("the guard's settings are from a newer Fleetmoor", "Upgrade the guard's image.");
+  return { ...DEFAULT_SETTINGS, ...settings };
+}
+
+/** One cluster's rendered objects, indexed for comparing. It never changes; a new commit gives a new one. */
+export class DesiredState {
+  readonly settings: RenderedGuardSettings;
+  readonly trusted: Callers;
+  readonly definitions: Definitions;
+  private readonly objects = new Map<string, KubeObject>();
+  private readonly kindsByResource = new Map<string, string>();
+  private readonly autoscaled = new Set<string>();
+  private readonly normals = new Map<KubeObject, NormalMap>();
+
+  /** `installed` are the CustomResourceDefinitions that the cluster has from elsewhere. */
+  constructor(
+    readonly all: readonly KubeObject[],
+    readonly revision?: string,
+    installed: readonly KubeObject[] = [],
+  ) {
+    this.definitions = new Definitions([...installed, ...all]);
+    const types = new Map<string, KubeObject>();
+    for (const object of all) {
+      // What SOPS has encrypted cannot be compared.
+      if (object.sops === undefined) this.objects.set(keyOf(object), object);
+      types.set(`${object.apiVersion} ${object.kind}`, object);
+      const target = scaleTargetOf(object);
+      if (target) this.autoscaled.add(identityKey(target));
+    }
+    for (const type of types.values())
+      this.kindsByResource.set(`${groupOf(type.apiVersion)}/${this.definitions.pluralOf(type)}`, type.kind);
+    this.settings = settingsIn(
+      this.get({ group: '', kind: 'ConfigMap', namespace: GUARD_NAMESPACE, name: GUARD_NAME }),
+    );
+    const { syncTools, pushTools } = guardPolicy();
+    const { syncMode, trusted } = this.settings;
+    this.trusted = {
+      groups: trusted?.groups,
+      users: [
+        GUARD_ACCOUNT,
+        ...[syncTools, syncMode === 'Push' ? pushTools : {}, trusted ?? {}].flatMap(({ users = [] }) => users),
+      ],
+    };
+  }
+
+  /** A kind of unknown scope is rendered into `default`, even if it has no namespace. */
+  get(identity: Identity): KubeObject | undefined {
+    return (
+      this.objects.get(identityKey(identity)) ??
+      (identity.namespace ? undefined : this.objects.get(identityKey({ ...identity, namespace: 'default' })))
+    );
+  }
+
+  kindOf(group: string, plural: string): string | undefined {
+    return this.kindsByResource.get(`${group}/${plural}`);
+  }
+
+  normalOf(object: KubeObject): NormalMap {
+    let normal = this.normals.get(object);
+    if (!normal) {
+      if (this.normals.size >= MOST_REMEMBERED) this.normals.clear();
+      this.normals.set(object, (normal = normalize(object, this.definitions)));
+    }
+    return normal;
+  }
+
+  /** The field that the `scale` route sets. */
+  replicasPath(object: KubeObject): Path {
+    const path =
+      stringAt(this.definitions.versionOf(object), ['subresources', 'scale', 'specReplicasPath']) ?? '.spec.replicas';
+    return fromPointer(path.replaceAll('.', '/'));
+  }
+
+  /** The shipped allowances, the Fleet's `ignore`, and the replicas of a workload that an autoscaler may own. */
+  allowancesFor(object: KubeObject): Allowance[] {
+    const { allowances, autoscalers } = guardPolicy();
+    const paths = [`/${this.replicasPath(object).join('/')}`];
+    const scaling: Allowance = this.autoscaled.has(keyOf(object))
+      ? { paths }
+      : { paths, users: [...(autoscalers.users ?? [])], when: 'undeclared' };
+    return [...allowances, scaling, ...(this.settings.ignore ?? [])];
+  }
+}

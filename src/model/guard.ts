@@ -1,0 +1,23 @@
+import type { GuardSettings } from './schema/guard.js';
+
+export const GUARD_NAMESPACE = 'fleetmoor-system';
+/** Of each of the guard's own objects. */
+export const GUARD_NAME = 'fleetmoor-guard';
+export const GUARD_ACCOUNT = `system:serviceaccount:${GUARD_NAMESPACE}:${GUARD_NAME}`;
+export const GUARD_TLS_SECRET = `${GUARD_NAME}-tls`;
+export const GUARD_PORT = 8443;
+export const GUARD_SETTINGS_KEY = 'settings.json';
+export const GUARD_SETTINGS_FORMAT = 1;
+
+/** What a guard reads from its cluster's folder. */
+export interface RenderedGuardSettings extends Omit<GuardSettings, 'image' | 'certificate'> {
+  readonly format: number;
+  readonly syncMode: 'Push' | 'Pull';
+}
+
+/** A day lasts to its end, in UTC. NaN for a date that does not exist. */
+export function expiryOf(until: string): number {
+  const day = until.slice(0, 10);
+  const exists = !Number.isNaN(Date.parse(day)) && new Date(day).toISOString().startsWith(day);
+  return exists ? Date.parse(until === day ? `${day}T23:59:59.999Z` : until) : NaN;
+}

@@ -1,0 +1,68 @@
+import type { Logger } from 'pino';
+import { DesiredState } from '../../src/compare/desired.js';
+import type { KubeObject } from '../../src/model/identity.js';
+import { messageOf } from '../repeat.js';
+import { FolderReader } from './reader.js';
+import type { Source } from './source.js';
+
+/** Gives the CustomResourceDefinitions that some objects need and do not include. It never fails. */
+export type DefinitionLookup = (objects: readonly KubeObject[]) => Promise<KubeObject[]>;
+
+/** Holds the last good state, and replaces it only with a whole new one. */
+export class StateStore {
+  state?: DesiredState;
+  /** Why the state may be out of date. */
+  problem?: string;
+  checkedAt = Date.now();
+  private version?: string;
+  private broken?: { version: string; problem: string };
+  private readonly reader: FolderReader;
+
+  constructor(
+    private readonly source: Source,
+    cluster: string,
+    private readonly log: Logger,
+    private readonly lookUpDefinitions?: DefinitionLookup,
+  ) {
+    this.reader = new FolderReader(cluster);
+  }
+
+  async refresh(): Promise<void> {
+    try {
+      const version = await this.source.version();
+      if (version === this.broken?.version) throw new Error(this.broken.problem);
+      if (version !== this.version && !(await this.load())) return;
+      if (this.problem) this.log.info('the source is readable again');
+      [this.problem, this.checkedAt] = [undefined, Date.now()];
+    } catch (error) {
+      const problem = messageOf(error);
+      if (problem !== this.problem)
+        this.log.error(
+          { problem, commit: this.state?.revision },
+          this.state ? 'keeping the last good state' : 'cannot load the desired state',
+        );
+      this.problem = problem;
+    }
+  }
+
+  /** False if the output changed while it was read. */
+  private async load(): Promise<boolean> {
+    const { out, version, commit } = await this.source.fetch();
+    try {
+      const objects = await this.reader.read(out);
+      if (!(await this.source.isIntact(version))) return false;
+      this.state = new DesiredState(objects, commit, await this.lookUpDefinitions?.(objects));
+    } catch (error) {
+      if (!(await this.source.isIntact(version))) return false;
+      const problem = `${commit ? `commit ${commit.slice(0, 12)}` : 'the folder'} is broken: ${messageOf(error).replace(`${out}/`, '')}`;
+      this.broken = { version, problem };
+      throw new Error(problem, { cause: error });
+    }
+    this.version = version;
+    this.log.info(
+      { commit, objects: this.state.all.length, mode: this.state.settings.mode ?? 'enforce' },
+      'loaded the desired state',
+    );
+    return true;
+  }
+}
