@@ -81,9 +81,11 @@ export function createApp({ store, metrics, log, onDenial, notReady }: AppParts)
   // The parser's own message quotes the body, which may be a Secret.
   const refuse: ErrorRequestHandler = ({ status = 500 }: { status?: number }, _, response, next) => {
     if (response.headersSent) next();
-    else response.status(status)
-      .type('text')
-      .send(status === 413 ? 'The request is over the limit of 8 MiB.\n' : 'The request cannot be read.\n');
+    else
+      response
+        .status(status)
+        .type('text')
+        .send(status === 413 ? 'The request is over the limit of 8 MiB.\n' : 'The request cannot be read.\n');
   };
   return app.use(refuse);
 }

@@ -50,7 +50,12 @@ const VOLUME: Shape = {
   },
 };
 
-const POD_DEFAULTS = { dnsPolicy: 'ClusterFirst', restartPolicy: 'Always', schedulerName: 'default-scheduler', terminationGracePeriodSeconds: 30 };
+const POD_DEFAULTS = {
+  dnsPolicy: 'ClusterFirst',
+  restartPolicy: 'Always',
+  schedulerName: 'default-scheduler',
+  terminationGracePeriodSeconds: 30,
+};
 
 const POD_SPEC: Shape = {
   rewrite: ({ serviceAccount, ...rest }) => ({

@@ -17,37 +17,61 @@ export function serviceAddress({ service: { object }, workload }: Backend): stri
   return `${object.metadata.name}.${workload.namespace}.svc.${workload.member.clusterDomain}`;
 }
 
+function labelsOf({ workload: { type } }: Backend): JsonObject {
+  return { 'security.istio.io/tlsMode': 'istio', type };
+}
+
 /**
  * An east-west gateway sees only endpoints of its own network or of none. Marking a gateway's endpoint with another
  * keeps the far side from balancing a connection a second time. Clusters that share a network need a mark each.
  */
-export function gatewayNetwork({ name, network }: Member, { networks }: Topology): string {
+function gatewayNetwork({ name, network }: Member, { networks }: Topology): string {
   return networks.get(network)?.length === 1 ? network : `${network}-${name}`;
 }
 
-function endpointOf(backend: Backend, host: GlobalHost, site: Site, topology: Topology): Endpoint | undefined {
-  const { member, type } = backend.workload;
-  const labels = { 'security.istio.io/tlsMode': 'istio', type };
-  if (member.primary === site.primary.name) {
-    // One ServiceEntry serves a primary and its remotes. Istio swaps an endpoint on another network for that network's gateway.
-    const network = site.members.length > 1 ? member.network : undefined;
-    return {
-      address: serviceAddress(backend),
-      ports: { [host.port.name]: backend.port },
-      labels,
-      network,
-      weight: backend.weight,
-    };
-  }
-  const { gateway } = member;
+function localEndpoint(backend: Backend, host: GlobalHost, site: Site): Endpoint {
+  const network = site.members.length > 1 ? backend.workload.member.network : undefined;
+  return {
+    address: serviceAddress(backend),
+    ports: { [host.port.name]: backend.port },
+    labels: labelsOf(backend),
+    network,
+    weight: backend.weight,
+  };
+}
+
+function gatewayEndpoint(backend: Backend, host: GlobalHost, network: string): Endpoint | undefined {
+  const { gateway } = backend.workload.member;
   return (
     gateway && {
       address: gateway.address,
       ports: { [host.port.name]: gateway.port },
-      labels,
-      network: gatewayNetwork(member, topology),
+      labels: labelsOf(backend),
+      network,
     }
   );
+}
+
+/**
+ * One ServiceEntry serves a primary and its remotes, and a Service's name leads each cluster to its own pods. Across
+ * networks that is right only if all run the service and may keep their own traffic. Otherwise every call goes by gateway.
+ */
+function goesByGateway({ backends }: GlobalHost, plan: Plan, { members, primary }: Site): boolean {
+  if (members.every(({ network }) => network === primary.network)) return false;
+  return (
+    plan.mode !== 'nearest' || !members.every((member) => backends.some(({ workload }) => workload.member === member))
+  );
+}
+
+/** Where calls go by gateway, what the site's own gateways must see in place of themselves. */
+export function endpointsBehindGateways(host: GlobalHost, plan: Plan, site: Site): Endpoint[] {
+  const inSite = goesByGateway(host, plan, site)
+    ? host.backends.filter(({ workload }) => workload.member.primary === site.primary.name)
+    : [];
+  const endpoints = inSite.map((backend) => localEndpoint(backend, host, site));
+  return [
+    ...new Map(endpoints.map((endpoint) => [`${endpoint.address} ${endpoint.network ?? ''}`, endpoint])).values(),
+  ];
 }
 
 /** On one network, a Service's name leads each cluster to its own pods, and no gateway tells the clusters apart. */
@@ -84,14 +108,16 @@ export function endpointsOf(
   const listed = host.backends.filter(({ workload }) => isListed(plan, workload.member.region));
   const backends = plan.mode === 'failover' && listed.length > 0 ? listed : host.backends;
   const regions = regionsOf(site);
+  const byGateway = goesByGateway(host, plan, site);
   const endpoints = new Map<string, Endpoint>();
   const unreachable: Member[] = [];
   for (const backend of backends) {
     const { member } = backend.workload;
-    const endpoint = endpointOf(backend, host, site, topology);
-    const isLocal = member.primary === site.primary.name;
-    if (!member.gateway && (!isLocal || site.members.some(({ network }) => network !== member.network)))
-      unreachable.push(member);
+    const isLocal = member.primary === site.primary.name && !byGateway;
+    const endpoint = isLocal
+      ? localEndpoint(backend, host, site)
+      : gatewayEndpoint(backend, host, gatewayNetwork(member, topology));
+    if (!endpoint) unreachable.push(member);
     if (!endpoint) continue;
     const key = `${endpoint.address} ${isLocal ? member.network : (member.gateway?.port ?? '')}`;
     if (!endpoints.has(key)) endpoints.set(key, { ...endpoint, locality: localityOf(plan, member.region, regions) });

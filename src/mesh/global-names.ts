@@ -9,11 +9,11 @@ import type { PlacedObject } from '../model/placed.js';
 import { type Additions, generate, manifest, NETWORKING, setBy } from './additions.js';
 import { type Calls, EVERYONE } from './calls.js';
 import type { Catalog, MeshService } from './catalog.js';
-import { type Endpoint, endpointsOf, serviceAddress } from './endpoints.js';
+import { type Endpoint, endpointsBehindGateways, endpointsOf, serviceAddress } from './endpoints.js';
 import { copyOf, type Follower } from './followers.js';
 import type { GlobalHost } from './hosts.js';
 import { isListed, localitySetting, type Plan, planOf, regionsOf } from './locality.js';
-import type { Site, Topology } from './topology.js';
+import { ISTIO_NAMESPACE, type Site, type Topology } from './topology.js';
 import { policyChanges, trafficPolicyOf, withUserPolicy } from './traffic-policy.js';
 import { ENV_KEY } from './workloads.js';
 
@@ -56,6 +56,7 @@ function serviceEntry(
   endpoints: Endpoint[],
   why: string,
   { topology, addresses }: NamingContext,
+  forGateways = false,
 ): PlacedObject {
   const { name, service, shape, prefix } = host;
   const metadata = {
@@ -79,12 +80,18 @@ function serviceEntry(
     shape && planOf(host).mode === 'failover'
       ? setBy(shape.policy, ['spec', ...shape.path], ['spec', 'endpoints'])
       : [];
-  return generate(
-    manifest(NETWORKING, 'ServiceEntry', topology.settings.namespace, `${name.toLowerCase()}-se`, spec, metadata),
-    host.origin,
-    why,
-    changes,
-  );
+  // A proxy prefers an entry in its own namespace, which for the gateways is Istio's.
+  const object = forGateways
+    ? manifest(
+        NETWORKING,
+        'ServiceEntry',
+        ISTIO_NAMESPACE,
+        `${name.toLowerCase()}-gw-se`,
+        { ...spec, exportTo: ['.'] },
+        metadata,
+      )
+    : manifest(NETWORKING, 'ServiceEntry', topology.settings.namespace, `${name.toLowerCase()}-se`, spec, metadata);
+  return generate(object, host.origin, why, changes);
 }
 
 function checkPlan(host: GlobalHost, plan: Plan, sites: readonly Site[], diagnostics: Diagnostics): void {
@@ -142,6 +149,8 @@ export function addGlobalHost(host: GlobalHost, context: NamingContext): void {
       cluster,
       getOrCreate(shared, `${position} ${why}`, () => serviceEntry(host, endpoints, why, context)),
     );
+    const behind = endpointsBehindGateways(host, plan, site);
+    if (behind.length > 0) additions.add(cluster, serviceEntry(host, behind, why, context, true));
 
     const original = ({ placedIn, first }: Follower): PlacedObject => placedIn.get(cluster) ?? first;
     const trafficPolicy = followers.reduce<JsonObject>(

@@ -63,15 +63,24 @@ describe('a primary and a remote', () => {
       expect.arrayContaining(['Gateway/edge', 'Gateway/istiod-gateway', 'VirtualService/istiod-vs']),
     );
     expect(result.get('far', 'Namespace').metadata.annotations['topology.istio.io/controlPlaneClusters']).toBe('main');
-    expect(entryIn(result, 'main').endpoints).toMatchObject([
-      { address: 'orders.shop.svc.cluster.local', network: 'far', locality: 'east' },
-    ]);
+    expect(entryIn(result, 'main').endpoints).toMatchObject([{ address: 'far.gw.example.com', locality: 'east' }]);
+    expect(result.get('main', 'ServiceEntry', 'default.orders.global-gw-se')).toMatchObject({
+      metadata: { namespace: 'istio-system' },
+      spec: { exportTo: ['.'], endpoints: [{ address: 'orders.shop.svc.cluster.local', network: 'far' }] },
+    });
     expect(values(result, 'far/istiod')).toMatchObject({
       profile: 'remote',
       istiodRemote: { injectionPath: '/inject/cluster/far/net/far' },
       global: { remotePilotAddress: 'main.gw.example.com' },
     });
     expect(values(result, 'main/istiod').global.externalIstiod).toBe(true);
+  });
+
+  test('a service that runs in both stays local without a policy', async () => {
+    const entries = (await rendered([...pair(), ...app('orders', ['main', 'far'])])).all('main', 'ServiceEntry');
+    expect(entries.flatMap(({ spec }) => spec.endpoints.map(({ address }) => address))).toEqual(
+      Array(2).fill('orders.shop.svc.cluster.local'),
+    );
   });
 
   test('one rule serves the regions of both', async () => {
