@@ -2,7 +2,7 @@ import { checkIstioObjects } from './mesh/istio-rules.js';
 import { type Mesh, renderMesh } from './mesh/mesh.js';
 import { type Diagnostic, Diagnostics } from './model/diagnostics.js';
 import type { Fleet } from './model/fleet.js';
-import type { ClusterObjects } from './model/placed.js';
+import type { ClusterObjects, PlacedObject } from './model/placed.js';
 import { type OutputFolders, toFolders } from './output/folders.js';
 import { addGuard } from './output/guard/manifests.js';
 import { Overrider } from './override/override.js';
@@ -16,12 +16,16 @@ export interface Rendering {
   readonly decisions: readonly Decision[];
   readonly mesh: Mesh;
   readonly objects: ClusterObjects;
+  /** Each distinct object, with the text of its file. */
+  readonly texts: ReadonlyMap<PlacedObject, string>;
   readonly folders: OutputFolders;
 }
 
 export interface PipelineResult {
   /** Absent after any error: a partial output would delete live objects. */
   readonly rendering?: Rendering;
+  /** As far as the stages got, errors or not. It is for explaining, never for writing. */
+  readonly attempt?: Rendering;
   readonly diagnostics: readonly Diagnostic[];
 }
 
@@ -46,7 +50,7 @@ export async function runPipeline(tree: FileTree): Promise<PipelineResult> {
   const guarded = stage((found) => addGuard(fleet, meshed, found));
   const objects = stage((found) => overrider.overrideGenerated(guarded, found));
   stage((found) => checkIstioObjects(objects, found));
-  const folders = stage((found) => toFolders(fleet, objects, mesh.installValues, found));
-  const rendering = diagnostics.hasErrors ? undefined : { fleet, decisions, mesh, objects, folders };
-  return { rendering, diagnostics: diagnostics.list() };
+  const { folders, texts } = stage((found) => toFolders(fleet, objects, mesh.installValues, found));
+  const attempt = { fleet, decisions, mesh, objects, texts, folders };
+  return { rendering: diagnostics.hasErrors ? undefined : attempt, attempt, diagnostics: diagnostics.list() };
 }

@@ -41,7 +41,7 @@ export interface RenderToDiskResult extends RenderReport {
   readonly removed: readonly string[];
 }
 
-function selectClusters({ objects }: Rendering, wanted: readonly string[]): string[] {
+export function selectClusters({ objects }: Rendering, wanted: readonly string[]): string[] {
   const known = [...objects.keys()];
   const unknown = wanted.find((name) => !objects.has(name));
   if (unknown !== undefined)

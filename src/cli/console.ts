@@ -9,9 +9,15 @@ export function print(text: string): void {
 }
 
 export function printJson(value: unknown): void {
-  print(`${JSON.stringify(value, null, 2)}\n`);
+  // JSON has no integers beyond 2^53 that every reader keeps, so those are strings.
+  print(`${JSON.stringify(value, (_, inner: unknown) => (typeof inner === 'bigint' ? String(inner) : inner), 2)}\n`);
 }
 
 export function printDiagnostics(diagnostics: readonly Diagnostic[], dir: string): void {
   process.stderr.write(diagnostics.map((diagnostic) => formatDiagnostic(diagnostic, dir)).join(''));
+}
+
+export function wantsColour(): boolean {
+  const { NO_COLOR, FORCE_COLOR } = process.env;
+  return !NO_COLOR && (FORCE_COLOR ? FORCE_COLOR !== '0' : process.stdout.isTTY);
 }

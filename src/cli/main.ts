@@ -2,8 +2,12 @@
 import { Argument, Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import type { GuardFlags } from '../../webhook/main.js';
 import { UserError } from '../model/diagnostics.js';
-import { readShipped } from '../source/files/shipped.js';
+import { packageVersion } from '../source/files/shipped.js';
 import { EXIT, printDiagnostics } from './console.js';
+import type { CheckFlags } from './check.js';
+import type { DiffFlags } from './diff.js';
+import type { ExplainFlags } from './explain.js';
+import type { PublishFlags } from './publish.js';
 import type { RenderFlags } from './render.js';
 
 // Each command is imported when it runs, so that none pays for another's libraries.
@@ -22,6 +26,11 @@ function numberIn(least: number, most: number): (value: string) => number {
   };
 }
 
+function kindAndName(value: string): string {
+  if (!/^[^/]+\/[^/]+$/.test(value)) throw new InvalidArgumentError('Write it like deployment/web.');
+  return value;
+}
+
 const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, filled(value)];
 const fleetFolder = (): Argument => new Argument('[dir]', "the fleet's folder").default('.').argParser(filled);
 const format = (...more: string[]): Option =>
@@ -29,13 +38,13 @@ const format = (...more: string[]): Option =>
 
 const program = new Command('fleetmoor')
   .description('Renders one Git repo into a directory per Kubernetes cluster.')
-  .version((JSON.parse(readShipped('package.json')) as { version: string }).version)
+  .version(packageVersion())
   .showHelpAfterError('Add --help to see the usage.')
   .exitOverride();
 
 program
   .command('init')
-  .description('write a small working fleet')
+  .description('write a small working fleet and its workflow')
   .addArgument(fleetFolder())
   .action(async (dir: string) => {
     process.exitCode = (await import('./init.js')).initCommand(dir);
@@ -52,6 +61,52 @@ program
   .addOption(format())
   .action(async (dir: string, flags: RenderFlags) => {
     process.exitCode = await (await import('./render.js')).renderCommand(dir, flags);
+  });
+
+program
+  .command('check')
+  .description('validate the fleet and run the rules')
+  .addArgument(fleetFolder())
+  .option('--base <revision>', 'also check what the change from this revision would destroy', filled)
+  .addOption(format('sarif'))
+  .action(async (dir: string, flags: CheckFlags) => {
+    process.exitCode = await (await import('./check.js')).checkCommand(dir, flags);
+  });
+
+program
+  .command('diff')
+  .description('show what changes in every cluster')
+  .addArgument(fleetFolder())
+  .requiredOption('--base <revision>', 'compare with the merge base of this revision', filled)
+  .option('--head <revision>', '(default: the work tree)', filled)
+  .option('--exit-code', 'exit 1 if anything changes')
+  .addOption(format('markdown'))
+  .action(async (dir: string, flags: DiffFlags) => {
+    process.exitCode = await (await import('./diff.js')).diffCommand(dir, flags);
+  });
+
+program
+  .command('explain')
+  .description('say why an object is or is not in each cluster, and who set its fields')
+  .argument('<kind/name>', 'the object', kindAndName)
+  .addArgument(fleetFolder())
+  .option('-n, --namespace <name>', '(default: any)', filled)
+  .option('--cluster <name>', 'only this cluster; may be repeated', repeated)
+  .addOption(format())
+  .action(async (target: string, dir: string, flags: ExplainFlags) => {
+    process.exitCode = await (await import('./explain.js')).explainCommand(target, dir, flags);
+  });
+
+program
+  .command('publish')
+  .description("render a commit, and push the output to the Fleet's branch and path")
+  .addArgument(fleetFolder())
+  .option('--ref <revision>', 'the commit to render', filled, 'HEAD')
+  .option('--remote <name>', 'the remote that holds the output', filled, 'origin')
+  .option('--source-branch <name>', "the branch of origin that the commit is from (default: origin's HEAD)", filled)
+  .addOption(format())
+  .action(async (dir: string, flags: PublishFlags) => {
+    process.exitCode = await (await import('./publish.js')).publishCommand(dir, flags);
   });
 
 program

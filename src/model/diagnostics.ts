@@ -26,6 +26,12 @@ export function describeLocation({ file, line }: Location): string {
   return `${file}:${line}`;
 }
 
+export function byLocation({ location: a }: Diagnostic, { location: b }: Diagnostic): number {
+  return (
+    compareText(a?.file ?? '', b?.file ?? '') || (a?.line ?? 0) - (b?.line ?? 0) || (a?.column ?? 0) - (b?.column ?? 0)
+  );
+}
+
 /** Stops a command over something that the user can mend. It is shown without a stack trace. */
 export class UserError extends Error {
   constructor(
@@ -95,11 +101,6 @@ export class Diagnostics {
         ? diagnostic
         : { ...diagnostic, message: `${diagnostic.message} (for ${listOf([...clusters].sort())})` },
     );
-    return all.sort(
-      ({ location: a }, { location: b }) =>
-        compareText(a?.file ?? '', b?.file ?? '') ||
-        (a?.line ?? 0) - (b?.line ?? 0) ||
-        (a?.column ?? 0) - (b?.column ?? 0),
-    );
+    return all.sort(byLocation);
   }
 }

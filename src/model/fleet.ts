@@ -2,6 +2,7 @@ import type { Location } from './diagnostics.js';
 import type { KubeObject, Labels } from './identity.js';
 import type { Json, Path } from './json.js';
 import type { ConnectionSpec, DependencySpec, OutlierSpec, TrafficPolicySpec } from './schema/admiral.js';
+import type { CheckRuleSpec } from './schema/checks.js';
 import type { ClusterSpec, ClusterStatus } from './schema/cluster.js';
 import type { FleetSpec } from './schema/fleet.js';
 import type { ExternalServiceSpec, FederationSpec, FederationStatus } from './schema/mesh.js';
@@ -49,8 +50,10 @@ export type OutlierPolicy = Declaration<OutlierSpec>;
 export type ConnectionConfig = Declaration<ConnectionSpec>;
 export type Federation = Declaration<FederationSpec, FederationStatus>;
 export type ExternalService = Declaration<ExternalServiceSpec>;
+export type CheckRule = Declaration<CheckRuleSpec>;
 
 export interface DeclarationsByRole {
+  rule: CheckRule;
   fleet: FleetSettings;
   cluster: Cluster;
   propagation: PropagationPolicy;
@@ -77,6 +80,7 @@ export interface Fleet {
   readonly propagationPolicies: readonly PropagationPolicy[];
   readonly overridePolicies: readonly OverridePolicy[];
   readonly quotas: readonly FederatedQuota[];
+  readonly checkRules: readonly CheckRule[];
   readonly mesh: {
     readonly trafficPolicies: readonly TrafficPolicy[];
     readonly dependencies: readonly Dependency[];

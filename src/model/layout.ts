@@ -16,3 +16,10 @@ export function folderName(name: string): string {
 export function clusterFolder(cluster: string): string {
   return `${CLUSTERS_FOLDER}/${folderName(cluster)}`;
 }
+
+/** Undefined for a folder that is no cluster's. */
+export function clusterOfFolder(folder: string): string | undefined {
+  return folder.startsWith(`${CLUSTERS_FOLDER}/`)
+    ? folder.slice(CLUSTERS_FOLDER.length + 1).replace(/_$/, '')
+    : undefined;
+}

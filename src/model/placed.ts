@@ -14,7 +14,7 @@ export interface FieldChange {
 export interface PlacedObject {
   readonly key: string;
   readonly object: KubeObject;
-  readonly source: Origin & { readonly encryptedText?: string };
+  readonly source: Origin & { readonly encryptedText?: string; readonly object?: KubeObject };
   /** Oldest first. */
   readonly changes: readonly FieldChange[];
   /** For an object that Fleetmoor made: by which stage, and why it is here. `source` is then what caused it. */
@@ -28,9 +28,11 @@ export interface PlacedObject {
 /** Every cluster's objects, by cluster name. */
 export type ClusterObjects = ReadonlyMap<string, readonly PlacedObject[]>;
 
-/** The last rule that set a field, something within it, or something around it. */
+/** True if a rule set the field, something within it, or something around it. */
+export function touches(change: FieldChange, field: Path): boolean {
+  return change.field.slice(0, field.length).every((key, index) => String(key) === String(field[index]));
+}
+
 export function lastChangeOf({ changes }: PlacedObject, field: Path): FieldChange | undefined {
-  return changes.findLast((change) =>
-    change.field.slice(0, field.length).every((key, index) => String(key) === String(field[index])),
-  );
+  return changes.findLast((change) => touches(change, field));
 }

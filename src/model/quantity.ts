@@ -31,3 +31,14 @@ export function parseMillis(quantity: unknown): bigint | undefined {
 export function wholeUnits(millis: bigint): bigint {
   return divideUp(millis, 1000n);
 }
+
+/** Exactly, in the largest unit that leaves a whole number. */
+export function formatMillis(millis: bigint): string {
+  if (millis % 1000n !== 0n) return `${String(millis)}m`;
+  let [amount, unit] = [millis / 1000n, ''];
+  for (const larger of ['Ki', 'Mi', 'Gi', 'Ti']) {
+    if (amount === 0n || amount % 1024n !== 0n) break;
+    [amount, unit] = [amount / 1024n, larger];
+  }
+  return `${String(amount)}${unit}`;
+}

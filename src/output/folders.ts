@@ -44,7 +44,7 @@ export function toFolders(
   objects: ClusterObjects,
   istioValues: ReadonlyMap<string, Json>,
   diagnostics: Diagnostics,
-): OutputFolders {
+): { folders: OutputFolders; texts: ReadonlyMap<PlacedObject, string> } {
   const texts = new Map<PlacedObject, string>();
   const byKey = new Map<string, KubeObject>();
   for (const inCluster of objects.values()) {
@@ -64,5 +64,12 @@ export function toFolders(
     return [clusterFolder(cluster), files];
   });
   const istio: FolderFiles = new Map([...istioValues].map(([path, values]) => [path, writeYaml(values)]));
-  return new Map([...clusters, ...syncFolder(fleet, objects), ...(istio.size > 0 ? [['istio', istio] as const] : [])]);
+  return {
+    texts,
+    folders: new Map([
+      ...clusters,
+      ...syncFolder(fleet, objects),
+      ...(istio.size > 0 ? [['istio', istio] as const] : []),
+    ]),
+  };
 }

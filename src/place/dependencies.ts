@@ -37,7 +37,8 @@ const POD_REFERENCES: Readonly<Record<string, readonly string[]>> = {
   PersistentVolumeClaim: ['volumes.*.persistentVolumeClaim.claimName'],
 };
 
-function expand(object: KubeObject, path: Path, [step, ...rest]: readonly string[]): Path[] {
+/** The paths in an object that match some steps, of which `*` is every item of a list. */
+export function expand(object: KubeObject, path: Path, [step, ...rest]: readonly string[]): Path[] {
   if (valueAt(object, path) === undefined) return [];
   if (step === undefined) return [path];
   const keys = step === '*' ? [...listAt(object, path).keys()] : [step];

@@ -21,7 +21,11 @@ export const added = (a: bigint, b: bigint): bigint => a + b;
 export const largest = (a: bigint, b: bigint): bigint => (a > b ? a : b);
 
 /** What one pod asks for. A limit stands in for a missing request. */
-export function podRequests({ object, locate }: Resource, podSpec: Path): Requests {
+export function podRequests(
+  { object, locate }: Pick<Resource, 'object' | 'locate'>,
+  podSpec: Path,
+  sides = ['limits', 'requests'],
+): Requests {
   const listed = (path: Path): [string, bigint][] =>
     Object.entries(objectAt(object, path)).map(([name, quantity]) => {
       const millis = parseMillis(quantity ?? 0);
@@ -35,8 +39,7 @@ export function podRequests({ object, locate }: Resource, podSpec: Path): Reques
     });
   const containers = (list: string): Requests[] =>
     listAt(object, [...podSpec, list]).map(
-      (_, index) =>
-        new Map(['limits', 'requests'].flatMap((side) => listed([...podSpec, list, index, 'resources', side]))),
+      (_, index) => new Map(sides.flatMap((side) => listed([...podSpec, list, index, 'resources', side]))),
     );
   const running = combineRequests(
     [combineRequests(containers('containers'), added), ...containers('initContainers')],

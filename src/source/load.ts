@@ -20,6 +20,8 @@ import { TemplateLibrary } from './template/library.js';
 import { readYaml } from './yaml/read.js';
 import { plainSource, type SourceText } from './yaml/source-text.js';
 
+export const NO_CLUSTER = 'the fleet declares no Cluster';
+
 /** A template cannot declare what it reads. */
 function mayDeclare({ role }: DeclarationKind, reads: TemplateInput | undefined): boolean {
   if (reads === 'cluster') return false;
@@ -136,6 +138,7 @@ export async function loadFleet(tree: FileTree, diagnostics: Diagnostics): Promi
     propagationPolicies: declarations.all('propagation'),
     overridePolicies: declarations.all('override'),
     quotas: declarations.all('quota'),
+    checkRules: declarations.all('rule'),
     mesh: {
       trafficPolicies: declarations.all('traffic'),
       dependencies: declarations.all('dependency'),
@@ -148,11 +151,7 @@ export async function loadFleet(tree: FileTree, diagnostics: Diagnostics): Promi
     scopeOf,
   };
   if (fleet.clusters.length === 0 && !diagnostics.hasErrors) {
-    diagnostics.error(
-      undefined,
-      'the fleet declares no Cluster',
-      'Declare one, or run `fleetmoor init` in an empty folder for an example.',
-    );
+    diagnostics.error(undefined, NO_CLUSTER, 'Declare one, or run `fleetmoor init` in an empty folder for an example.');
   }
   if (fleet.clusters.length === 0 || declarations.damaged.has('cluster') || declarations.damaged.has('fleet'))
     return undefined;

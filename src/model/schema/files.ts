@@ -8,6 +8,7 @@ import {
 } from '../declaration-kinds.js';
 import { isObject, type Json, type JsonObject } from '../json.js';
 import { ConnectionSpec, DependencySpec, OutlierSpec, TrafficPolicySpec } from './admiral.js';
+import { CheckRuleSpec } from './checks.js';
 import { ClusterSpec, ClusterStatus, KarmadaClusterSpec } from './cluster.js';
 import { AnyMap, AnyValue, DnsLabel, DnsName, LabelMap, MapOf, Maybe, OneOf, Struct, Text } from './common.js';
 import { FleetSpec } from './fleet.js';
@@ -55,6 +56,8 @@ function bodyOf({ role, apiVersion }: DeclarationKind): TProperties {
       return { spec: FederationSpec, status: Maybe(FederationStatus) };
     case 'external':
       return { spec: ExternalServiceSpec };
+    case 'rule':
+      return { spec: CheckRuleSpec };
     case 'quota':
       return { spec: QuotaSpec, status: Maybe(AnyMap) };
   }

@@ -1,4 +1,5 @@
 import type { Static } from '@sinclair/typebox';
+import { CheckSettings } from './checks.js';
 import { AnyMap, DnsName, Matching, Maybe, OneOf, Struct } from './common.js';
 import { GuardSettings } from './guard.js';
 import { MeshSettings } from './mesh.js';
@@ -32,5 +33,6 @@ export const FleetSpec = Struct({
   sync: Maybe(OneOf('argocd', 'flux'), 'The tool that syncs the output. Needs git.'),
   mesh: Maybe(MeshSettings),
   guard: Maybe(GuardSettings),
+  checks: Maybe(CheckSettings),
 });
 export type FleetSpec = Static<typeof FleetSpec>;

@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { simpleGit } from 'simple-git';
+import { Git } from '../../git/run.js';
 import { getOrCreate, unique } from '../../model/collections.js';
 import { UserError } from '../../model/diagnostics.js';
 import { MAX_TEXT_BYTES } from '../../model/limits.js';
@@ -25,33 +26,27 @@ function nearestOnDisk(dir: string): { cwd: string; below: string } {
   return { cwd, below };
 }
 
-async function gitOutput(cwd: string, args: string[], failure: UserError): Promise<string> {
-  const output = await Promise.resolve()
-    .then(() => simpleGit(cwd).raw(args))
-    .catch(() => undefined);
-  if (output === undefined) throw failure;
-  return output;
-}
+export class FolderAbsent extends UserError {}
 
 async function listRevision(dir: string, revision: string): Promise<string[]> {
   const { cwd, below } = nearestOnDisk(dir);
-  const notARepo = new UserError(
-    `Git cannot read a repo at ${dir}`,
-    'Check that `git status` works there, or leave out the revision.',
+  const git = new Git(cwd);
+  const commit = await git.commitOf(revision);
+  const prefix = (await git.run('rev-parse', '--show-prefix')).replace(/\/$/, '');
+  const listing = await git.ask(
+    'ls-tree',
+    '-r',
+    '-t',
+    '-l',
+    '-z',
+    '--full-tree',
+    `${commit}:${below ? joinPath(prefix, below) : prefix}`,
   );
-  const unknown = new UserError(
-    `the Git revision ${JSON.stringify(revision)} is not known`,
-    'Check its spelling. In a shallow clone, fetch it first.',
-  );
-  const absent = new UserError(
-    `the folder ${dir} is not in the revision ${revision}`,
-    'Commit it, or give another revision.',
-  );
-  const prefix = (await gitOutput(cwd, ['rev-parse', '--show-prefix'], notARepo)).replace(/\/?\n$/, '');
-  if (revision.startsWith('-')) throw unknown;
-  const root = (await gitOutput(cwd, ['rev-parse', '--verify', `${revision}^{tree}`], unknown)).trim();
-  const folder = below ? joinPath(prefix, below) : prefix;
-  const listing = await gitOutput(cwd, ['ls-tree', '-r', '-t', '-l', '-z', '--full-tree', `${root}:${folder}`], absent);
+  if (listing === undefined)
+    throw new FolderAbsent(
+      `the folder ${dir} is not in the revision ${revision}`,
+      'Commit it, or give another revision.',
+    );
   return listing.split('\0').filter(Boolean);
 }
 

@@ -17,3 +17,7 @@ export function shippedPath(path: string): string {
 export function readShipped(path: string): string {
   return readFileSync(shippedPath(path), 'utf8');
 }
+
+export function packageVersion(): string {
+  return (JSON.parse(readShipped('package.json')) as { version: string }).version;
+}

@@ -1,7 +1,7 @@
-import { createContext, Script } from 'node:vm';
 import { type Diagnostic, startOf, UserError } from '../../model/diagnostics.js';
 import type { Json } from '../../model/json.js';
 import { MAX_NESTING, MAX_TEMPLATE_SECONDS } from '../../model/limits.js';
+import { TimeLimitError, withTimeLimit } from '../../model/time-limit.js';
 import type { SourceFile } from '../files/discover.js';
 import type { SourceText } from '../yaml/source-text.js';
 import { HELPERS } from './builtins.js';
@@ -25,16 +25,11 @@ class InputMissing extends Error {
   }
 }
 
-// `vm` is no sandbox here. It is the one way to stop synchronous code, a regular expression included, on time.
-const timed = createContext({}) as { step?: () => void };
-const runStep = new Script('step()');
-
-function withTimeLimit(step: () => void, seconds: number): void {
-  timed.step = step;
+function withinLimits(step: () => void, seconds: number): void {
   try {
-    runStep.runInContext(timed, { timeout: seconds * 1000 });
+    withTimeLimit(seconds, step);
   } catch (error) {
-    if ((error as { code?: string }).code === 'ERR_SCRIPT_EXECUTION_TIMEOUT') {
+    if (error instanceof TimeLimitError) {
       throw new LimitError(`the template ran past the limit of ${seconds} s`, 'Look for a loop that runs too often.');
     }
     if (error instanceof RangeError)
@@ -58,7 +53,7 @@ export function expandTemplate(
   });
   const output = new Output();
   try {
-    withTimeLimit(() => interpreter.render(library.load(file), new Scope(), output), seconds);
+    withinLimits(() => interpreter.render(library.load(file), new Scope(), output), seconds);
   } catch (error) {
     if (error instanceof InputMissing) return { outcome: 'waiting', input: error.input };
     if (!(error instanceof UserError)) throw error;

@@ -1,0 +1,18 @@
+# The rules that are code, each with its default severity and what it finds. Rules that are data stand beside this file.
+schema: [error, 'An object does not match the schema of its kind.']
+unknown-field: [error, "A field is not in its kind's schema."]
+missing-reference:
+  [error, 'A ConfigMap or account that is used, or anything that the repo defines, is not in the cluster.']
+external-reference: [warning, 'A Secret, Namespace or Service that is used is not in the repo.']
+service-without-workload: [warning, 'A Service is placed where its workload is not.']
+no-endpoint: [error, 'A service that a Dependency calls has no endpoint.']
+replicas-under-autoscaler: [warning, 'A workload declares replicas that an autoscaler controls.']
+quota-exceeded: [error, 'The workloads of a namespace ask for more than its ResourceQuota allows.']
+capacity-exceeded: [warning, 'The workloads of a cluster ask for more than it can allocate.']
+deleted-namespace: [error, 'A Namespace is removed, with all that is in it.']
+deleted-volume: [error, 'A volume or its claim is removed.']
+deleted-crd: [error, 'A CustomResourceDefinition is removed, with all its objects.']
+emptied-cluster: [error, 'A cluster loses all that was placed in it.']
+removed-cluster: [error, 'A cluster leaves the fleet.']
+mass-deletion: [error, 'A cluster loses at least ten objects, and over a quarter of all.']
+immutable-field: [error, 'A field changes that the API server lets nobody change.']

@@ -1,0 +1,21 @@
+import { formatFindings, toSarif } from '../report/findings.js';
+import { checkRendering, renderMergeBase, renderRevision } from '../review.js';
+import { packageVersion } from '../source/files/shipped.js';
+import { EXIT, type ExitCode, print, printDiagnostics, printJson } from './console.js';
+
+export interface CheckFlags {
+  readonly base?: string;
+  readonly format: 'text' | 'json' | 'sarif';
+}
+
+export async function checkCommand(dir: string, { base, format }: CheckFlags): Promise<ExitCode> {
+  const result = await checkRendering(
+    await renderRevision(dir, undefined),
+    base === undefined ? undefined : await renderMergeBase(dir, base),
+  );
+  const { ok, diagnostics, findings } = result;
+  printDiagnostics(diagnostics, dir);
+  if (format === 'text') print(formatFindings(result, dir));
+  else printJson(format === 'json' ? { ok, diagnostics, findings } : toSarif(result, dir, packageVersion()));
+  return ok ? EXIT.ok : EXIT.failed;
+}

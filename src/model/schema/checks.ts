@@ -1,0 +1,33 @@
+import { type Static, Type } from '@sinclair/typebox';
+import { AnyMap, ClusterAffinity, MapOf, Maybe, OneOf, ResourceSelector, Struct, Word } from './common.js';
+
+const Severity = OneOf('error', 'warning', 'off');
+export type Severity = Static<typeof Severity>;
+
+const Waiver = Struct({
+  rule: Word,
+  kind: Word,
+  namespace: Maybe(Word),
+  name: Word,
+  cluster: Maybe(Word, 'Absent: every cluster.'),
+  reason: Type.String({ pattern: '\\S', patternErrorMessage: 'Say why the rule does not hold for this object.' }),
+});
+export type Waiver = Static<typeof Waiver>;
+
+export const CheckSettings = Struct({
+  severity: Maybe(MapOf(Severity), 'By the id of a rule.'),
+  waivers: Maybe(Type.Array(Waiver)),
+});
+
+export const CheckRuleSpec = Struct({
+  resourceSelectors: Type.Array(ResourceSelector, { minItems: 1 }),
+  targetCluster: Maybe(ClusterAffinity, 'Absent: every cluster.'),
+  schema: Type.Unsafe<Static<typeof AnyMap>>({
+    ...AnyMap,
+    description: 'A JSON Schema that each selected object must match.',
+  }),
+  message: Word,
+  remedy: Maybe(Word),
+  severity: Maybe(Severity, 'Default: error.'),
+});
+export type CheckRuleSpec = Static<typeof CheckRuleSpec>;
