@@ -1,0 +1,70 @@
+import { type Document, isAlias, isMap, isScalar, isSeq, type ParsedNode } from 'yaml';
+import type { Diagnostics } from '../../model/diagnostics.js';
+import type { SourceDocument } from '../../model/fleet.js';
+import type { Path } from '../../model/json.js';
+import type { SourceText } from './source-text.js';
+import { checkCharacters, parseDocuments, reportSyntaxError } from './syntax.js';
+import { isMergeKey, ValueReader } from './values.js';
+
+interface Field {
+  readonly offset: number;
+  readonly node: ParsedNode | null;
+}
+
+function fieldOf(
+  parent: ParsedNode | null | undefined,
+  key: string | number,
+  document: Document.Parsed,
+): Field | undefined {
+  const node = isAlias(parent) ? (parent.resolve(document) as ParsedNode | undefined) : parent;
+  if (isSeq(node)) {
+    const item = node.items[Number(key)];
+    return item && { offset: item.range[0], node: item };
+  }
+  if (!isMap(node)) return undefined;
+  const pair = node.items.find((item) => isScalar(item.key) && item.key.source === String(key));
+  if (pair) return { offset: pair.key.range[0], node: pair.value };
+  const merged = node.items.flatMap((item) =>
+    isMergeKey(item.key) ? (isSeq(item.value) ? item.value.items : [item.value]) : [],
+  );
+  return merged.map((map) => fieldOf(map, key, document)).find(Boolean);
+}
+
+function offsetOf(document: Document.Parsed | undefined, path: Path): number {
+  if (!document?.contents) return 0;
+  let field: Field = { offset: document.contents.range[0], node: document.contents };
+  for (const key of path) {
+    const next = fieldOf(field.node, key, document);
+    if (!next) break;
+    field = next;
+  }
+  return field.offset;
+}
+
+type Locator = (index: number) => SourceDocument['locate'];
+
+/** Syntax trees are fifty times the size of their text and few lines are ever asked for, so they are built on demand. */
+function locatorOf(source: SourceText, counts: (tree: Document.Parsed) => boolean): Locator {
+  let trees: Document.Parsed[] | undefined;
+  return (index) =>
+    (path = []) =>
+      source.locate(offsetOf((trees ??= [...parseDocuments(source)].filter(counts))[index], path));
+}
+
+/** For the documents that are maps. */
+export function locatorOfMaps(source: SourceText): Locator {
+  return locatorOf(source, ({ contents }) => isMap(contents));
+}
+
+export function readFullYaml(source: SourceText, diagnostics: Diagnostics): SourceDocument[] {
+  const locator = locatorOf(source, () => true);
+  const read = (): SourceDocument[] => {
+    checkCharacters(source);
+    const reader = new ValueReader(source, diagnostics);
+    return Array.from(parseDocuments(source), (tree, index): SourceDocument[] => {
+      const value = reportSyntaxError(tree, source, diagnostics) ? undefined : reader.document(tree.contents);
+      return value === undefined || value === null ? [] : [{ file: source.file, value, locate: locator(index) }];
+    }).flat();
+  };
+  return diagnostics.attempt(read) ?? [];
+}
