@@ -3,10 +3,13 @@ import { unique } from './model/collections.js';
 import { type Diagnostic, UserError } from './model/diagnostics.js';
 import { clusterFolder, DEFAULT_OUTPUT } from './model/layout.js';
 import { didYouMean, listOf } from './model/wording.js';
-import { checkApart } from './output/disk/ownership.js';
+import { checkApart, isMarked } from './output/disk/ownership.js';
+import type { Scope } from './output/disk/plan.js';
+import { startSurvey } from './output/disk/survey.js';
 import { compareOutput, writeOutput } from './output/disk/write.js';
 import type { OutputFolders } from './output/folders.js';
-import { type Rendering, runPipeline } from './pipeline.js';
+import { isInShard, type Shard } from './output/shards.js';
+import type { Rendering } from './pipeline.js';
 import { openFleet } from './source/open.js';
 
 export interface RenderOptions {
@@ -14,6 +17,8 @@ export interface RenderOptions {
   readonly ref?: string;
   /** Only these clusters' folders. Default: the whole output. */
   readonly clusters?: readonly string[];
+  /** Only one part of the output, with `index` from 1 to `count`. */
+  readonly shard?: Shard;
 }
 
 export interface RenderToDiskOptions extends RenderOptions {
@@ -21,6 +26,8 @@ export interface RenderToDiskOptions extends RenderOptions {
   readonly out?: string;
   /** Only find out what would change. */
   readonly check?: boolean;
+  /** Called as folders are written. */
+  readonly onProgress?: (done: number, total: number) => void;
 }
 
 export interface RenderReport {
@@ -52,24 +59,35 @@ export function selectClusters({ objects }: Rendering, wanted: readonly string[]
   return wanted.length > 0 ? unique(wanted).sort() : known;
 }
 
+function scopeOf({ clusters = [], shard }: RenderOptions): Scope {
+  if (
+    shard &&
+    !(Number.isInteger(shard.index) && Number.isInteger(shard.count) && shard.index >= 1 && shard.index <= shard.count)
+  )
+    throw new UserError(`there is no shard ${shard.index}/${shard.count}`, 'Count shards from 1.');
+  const selected = new Set(clusters.map(clusterFolder));
+  return (folder) => (selected.size === 0 || selected.has(folder)) && (!shard || isInShard(folder, shard));
+}
+
 async function renderThen<T>(
   dir: string,
   options: RenderOptions,
   onFailure: T,
-  use: (folders: OutputFolders) => T | Promise<T>,
+  use: (folders: OutputFolders, scope: Scope) => T | Promise<T>,
 ): Promise<RenderReport & T> {
-  const { ref, clusters: wanted = [] } = options;
   let diagnostics: readonly Diagnostic[] = [];
   try {
-    const result = await runPipeline(await openFleet(dir, ref));
+    const scope = scopeOf(options);
+    // Loaded here, so that a survey of the disk is under way meanwhile.
+    const { runPipeline } = await import('./pipeline.js');
+    const result = await runPipeline(await openFleet(dir, options.ref));
     diagnostics = result.diagnostics;
     if (result.rendering) {
       const { objects, folders } = result.rendering;
-      const names = selectClusters(result.rendering, wanted);
-      const selected = new Set(names.map(clusterFolder));
-      const outcome = await use(
-        wanted.length > 0 ? new Map([...folders].filter(([folder]) => selected.has(folder))) : folders,
+      const names = selectClusters(result.rendering, options.clusters ?? []).filter((name) =>
+        scope(clusterFolder(name)),
       );
+      const outcome = await use(new Map([...folders].filter(([folder]) => scope(folder))), scope);
       return {
         ok: true,
         clusters: names.map((name) => ({ name, objects: objects.get(name)?.length ?? 0 })),
@@ -97,13 +115,15 @@ export async function render(dir: string, options: RenderOptions = {}): Promise<
 
 /** Renders a fleet and brings its output folder up to date, as `fleetmoor render` does. */
 export async function renderToDisk(dir: string, options: RenderToDiskOptions = {}): Promise<RenderToDiskResult> {
-  const { out = join(dir, DEFAULT_OUTPUT), check = false, clusters = [] } = options;
-  return renderThen(dir, options, { written: [] as string[], removed: [] as string[] }, async (folders) => {
+  const { out = join(dir, DEFAULT_OUTPUT), check = false, clusters = [], shard, onProgress } = options;
+  const survey = clusters.length > 0 || shard ? undefined : startSurvey(out);
+  return renderThen(dir, options, { written: [] as string[], removed: [] as string[] }, async (folders, scope) => {
     checkApart(dir, out);
-    const plans = await (check ? compareOutput : writeOutput)(out, folders, clusters.length > 0);
+    const isCurrent = (await survey?.shows(folders)) && isMarked(out);
+    const plans = isCurrent ? [] : await (check ? compareOutput : writeOutput)(out, folders, { scope, onProgress });
     return {
       written: plans.flatMap(({ folder, write }) => [...write.keys()].map((path) => `${folder}/${path}`)),
       removed: plans.flatMap(({ folder, remove }) => remove.map((path) => `${folder}/${path}`)),
     };
-  });
+  }).finally(() => survey?.stop());
 }

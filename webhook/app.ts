@@ -1,4 +1,5 @@
-import express, { type ErrorRequestHandler, type Express } from 'express';
+import type { RequestListener, ServerResponse } from 'node:http';
+import express from 'express';
 import type { Logger } from 'pino';
 import { describe } from '../src/model/identity.js';
 import { MEBIBYTE } from '../src/model/limits.js';
@@ -40,16 +41,19 @@ function logVerdict(
   else log[reason === 'break-glass' ? 'warn' : 'info'](entry, allowed ? 'allowed' : 'denied');
 }
 
-export function createApp({ store, metrics, log, onDenial, notReady }: AppParts): Express {
-  const app = express().disable('x-powered-by').disable('etag');
+function refuse(response: ServerResponse, status: number, reason: string): void {
+  response.statusCode = status;
+  response.setHeader('content-type', 'text/plain').end(`${reason}\n`);
+}
 
-  app.post('/validate', express.json({ limit: MAX_REQUEST_BYTES, inflate: false }), ({ body }, response) => {
+function validator({ store, metrics, log, onDenial }: AppParts): RequestListener {
+  const readJson = express.json({ limit: MAX_REQUEST_BYTES, inflate: false });
+  const answer = (body: unknown, response: ServerResponse): void => {
     const request = parseReview(body);
     // Read once, so that one decision sees one commit.
     const { state, problem } = store;
-    if (!request)
-      return void response.status(400).type('text').send('Expected an AdmissionReview of admission.k8s.io/v1.\n');
-    if (!state) return void response.status(503).type('text').send('The desired state is not loaded yet.\n');
+    if (!request) return refuse(response, 400, 'Expected an AdmissionReview of admission.k8s.io/v1.');
+    if (!state) return refuse(response, 503, 'The desired state is not loaded yet.');
     const started = performance.now();
     const verdict = decide(request, state, Date.now());
     metrics.record(verdict, (performance.now() - started) / 1000);
@@ -62,7 +66,27 @@ export function createApp({ store, metrics, log, onDenial, notReady }: AppParts)
       .end(JSON.stringify(toReview(request.uid, { ...verdict, message })));
     logVerdict(log, request, verdict);
     if (!verdict.allowed && !request.dryRun) onDenial(request, verdict);
-  });
+  };
+  return (request, response) => {
+    // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- the parser takes a plain request too
+    readJson(request, response, (unread?: { status?: number }) => {
+      // The parser's own message quotes the body, which may be a Secret.
+      if (unread?.status === 413) return refuse(response, 413, 'The request is over the limit of 8 MiB.');
+      if (unread) return refuse(response, unread.status ?? 500, 'The request cannot be read.');
+      try {
+        answer((request as { body?: unknown }).body, response);
+      } catch {
+        log.error('a request could not be answered');
+        if (!response.headersSent) refuse(response, 500, 'The request could not be answered.');
+      }
+    });
+  };
+}
+
+export function createApp(parts: AppParts): RequestListener {
+  const { store, metrics, notReady } = parts;
+  const validate = validator(parts);
+  const app = express().disable('x-powered-by').disable('etag').set('env', 'production');
 
   app.get('/healthz', (_, response) => void response.type('text').send('ok\n'));
   app.get('/readyz', (_, response) => {
@@ -78,14 +102,9 @@ export function createApp({ store, metrics, log, onDenial, notReady }: AppParts)
     async (_, response) => void response.type(metrics.registry.contentType).send(await metrics.registry.metrics()),
   );
 
-  // The parser's own message quotes the body, which may be a Secret.
-  const refuse: ErrorRequestHandler = ({ status = 500 }: { status?: number }, _, response, next) => {
-    if (response.headersSent) next();
-    else
-      response
-        .status(status)
-        .type('text')
-        .send(status === 413 ? 'The request is over the limit of 8 MiB.\n' : 'The request cannot be read.\n');
+  // The router costs as much as a decision, so the one busy route goes round it.
+  return (request, response) => {
+    if (request.method === 'POST' && /^\/validate\/?(\?|$)/.test(request.url ?? '')) validate(request, response);
+    else app(request, response);
   };
-  return app.use(refuse);
 }

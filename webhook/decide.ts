@@ -3,10 +3,10 @@ import { describeDifference } from '../src/compare/describe.js';
 import type { DesiredState } from '../src/compare/desired.js';
 import { describeField, type Difference, differences, newDifferences } from '../src/compare/differences.js';
 import { guardPolicy } from '../src/compare/guard-policy.js';
-import { normalize } from '../src/compare/normalize.js';
+import { normalize, normalizeMetadata } from '../src/compare/normalize.js';
 import { expiryOf } from '../src/model/guard.js';
 import { annotationsOf, describe, type Identity, type KubeObject, SOURCE_ANNOTATION } from '../src/model/identity.js';
-import { valueAt } from '../src/model/json.js';
+import { child, isSameJson, valueAt } from '../src/model/json.js';
 import type { AdmissionRequest, Reply } from './review.js';
 
 export const REASONS = ['unmanaged', 'trusted', 'no-drift', 'exception', 'break-glass', 'drift', 'failure'] as const;
@@ -57,6 +57,16 @@ function scaleDifferences(
   return live === before || live === wanted ? [] : [{ path, live, repo: wanted, isNew: false }];
 }
 
+function updateDifferences(before: KubeObject, live: KubeObject, repo: KubeObject, state: DesiredState): Difference[] {
+  // Most updates change only metadata or status, and the rest of an object is the costly part to compare.
+  const keepsContent = Object.keys({ ...before, ...live }).every(
+    (key) => key === 'metadata' || key === 'status' || isSameJson(child(before, key), child(live, key)),
+  );
+  return keepsContent
+    ? newDifferences(normalizeMetadata(before), normalizeMetadata(live), normalizeMetadata(repo))
+    : newDifferences(normalize(before, state.definitions), normalize(live, state.definitions), state.normalOf(repo));
+}
+
 function driftOf(request: AdmissionRequest, situation: Situation, state: DesiredState): Difference[] {
   const { operation, subResource, object, oldObject } = request;
   const { repo, identity } = situation;
@@ -70,11 +80,7 @@ function driftOf(request: AdmissionRequest, situation: Situation, state: Desired
     subResource === 'scale'
       ? scaleDifferences(request, repo, state)
       : oldObject && operation === 'UPDATE'
-        ? newDifferences(
-            normalize(oldObject, state.definitions),
-            normalize(object, state.definitions),
-            state.normalOf(repo),
-          )
+        ? updateDifferences(oldObject, object, repo, state)
         : differences(normalize(object, state.definitions), state.normalOf(repo));
   return found.filter((difference) => !allowances.some((rule) => allows(rule, difference, situation)));
 }

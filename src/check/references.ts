@@ -86,7 +86,8 @@ export function referenceChecker(
   const made = memoize(secretMadeBy);
   /** `alsoVisible` are the objects of a primary's remotes, whose Services its Istio objects may name. */
   return (cluster, objects, alsoVisible) => {
-    const present = new Set([...objects.map(({ key }) => key), ...objects.map(made)]);
+    const present = new Set<string | undefined>();
+    for (const placed of objects) present.add(placed.key).add(made(placed));
     const ofRemotes = new Set(alsoVisible.map(({ key }) => key));
     for (const placed of objects) {
       for (const { target, path, key } of needs(placed)) {

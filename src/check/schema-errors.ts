@@ -10,8 +10,15 @@ export interface SchemaProblem {
   readonly isUnknownField?: boolean;
 }
 
+function isClean(value: Json | undefined): boolean {
+  return typeof value === 'object'
+    ? value !== null && Object.values(value).every(isClean)
+    : value !== undefined && typeof value !== 'bigint';
+}
+
 /** The API server drops a field that is left empty. */
 export function withoutNulls(value: Json): Json {
+  if (isClean(value)) return value;
   if (Array.isArray(value)) return value.map(withoutNulls);
   if (!isObject(value)) return typeof value === 'bigint' ? Number(value) : value;
   return Object.fromEntries(

@@ -31,6 +31,12 @@ function kindAndName(value: string): string {
   return value;
 }
 
+function shard(value: string): RenderFlags['shard'] {
+  const [, index = 0, count = 0] = /^(\d{1,6})\/(\d{1,6})$/.exec(value)?.map(Number) ?? [];
+  if (index < 1 || index > count) throw new InvalidArgumentError('Write it like 1/4, counting from 1.');
+  return { index, count };
+}
+
 const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, filled(value)];
 const fleetFolder = (): Argument => new Argument('[dir]', "the fleet's folder").default('.').argParser(filled);
 const format = (...more: string[]): Option =>
@@ -56,6 +62,7 @@ program
   .addArgument(fleetFolder())
   .option('--out <folder>', "where to write (default: rendered, in the fleet's folder)", filled)
   .option('--cluster <name>', 'write only this cluster; may be repeated', repeated)
+  .option('--shard <i/n>', 'write only this part of the clusters, such as 1/4', shard)
   .option('--ref <revision>', 'read a Git revision in place of the work tree', filled)
   .option('--check', 'write nothing, and fail if the output is stale')
   .addOption(format())

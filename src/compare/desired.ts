@@ -17,8 +17,8 @@ import { normalize } from './normalize.js';
 import type { NormalMap } from './shape.js';
 
 const DEFAULT_SETTINGS: RenderedGuardSettings = { format: GUARD_SETTINGS_FORMAT, syncMode: 'Push' };
-/** Normal forms are several times the size of their objects, and few objects are ever edited. */
-const MOST_REMEMBERED = 1000;
+/** Few objects are edited often. A larger cache outlives the young heap, and makes the collector pause for longer. */
+const MOST_REMEMBERED = 50;
 
 function settingsIn(configMap: KubeObject | undefined): RenderedGuardSettings {
   if (!configMap) return DEFAULT_SETTINGS;

@@ -104,3 +104,8 @@ export function normalize(object: KubeObject, definitions: Definitions): NormalM
   result.delete('status');
   return result.set('metadata', normalizeMap(metadata, METADATA));
 }
+
+/** As `normalize`, with nothing but the metadata. */
+export function normalizeMetadata({ metadata }: KubeObject): NormalMap {
+  return new Map([['metadata', normalizeMap(metadata, METADATA)]]);
+}

@@ -74,7 +74,7 @@ async function treeWithOutput(
       await git.run(...plain, 'read-tree', parent);
       if (await git.run('ls-tree', parent, '--', path)) await git.run(...plain, 'restore', '--worktree', '--', path);
     }
-    const plans = await writeOutput(join(work, path), folders, false).catch((error: unknown) => {
+    const plans = await writeOutput(join(work, path), folders).catch((error: unknown) => {
       throw error instanceof UserError ? new UserError(error.message.replaceAll(`${work}/`, ''), error.remedy) : error;
     });
     // Forced, because a repo often ignores its local output.

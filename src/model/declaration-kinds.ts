@@ -39,3 +39,8 @@ export const DECLARATION_KINDS: readonly DeclarationKind[] = [
 export function schemaFileOf({ apiVersion, kind }: DeclarationKind): string {
   return `${apiVersion.replace('/', `/${kind.toLowerCase()}_`)}.json`;
 }
+
+/** Where the build puts the kind's compiled schema. */
+export function validatorFileOf(kind: DeclarationKind): string {
+  return `dist/validators/${schemaFileOf(kind).replace(/\.json$/, '.cjs')}`;
+}

@@ -66,11 +66,19 @@ export function mergeDeep(base: JsonObject, over: JsonObject): JsonObject {
 
 /** `JSON.stringify` that keeps big integers. */
 export function toJsonText(value: Json): string {
+  try {
+    return JSON.stringify(value);
+  } catch {
+    return withBigIntegers(value);
+  }
+}
+
+function withBigIntegers(value: Json): string {
   if (typeof value === 'bigint') return String(value);
-  if (Array.isArray(value)) return `[${value.map(toJsonText).join(',')}]`;
+  if (Array.isArray(value)) return `[${value.map(withBigIntegers).join(',')}]`;
   if (!isObject(value)) return JSON.stringify(value);
   const members = Object.entries(value).flatMap(([key, member]) =>
-    member === undefined ? [] : `${JSON.stringify(key)}:${toJsonText(member)}`,
+    member === undefined ? [] : `${JSON.stringify(key)}:${withBigIntegers(member)}`,
   );
   return `{${members.join(',')}}`;
 }
@@ -91,4 +99,15 @@ export function describePath(path: Path): string {
     return /^[\w-]+$/.test(String(key)) ? `.${key}` : `[${JSON.stringify(key)}]`;
   });
   return parts.join('').replace(/^\./, '');
+}
+
+export function isSameJson(a: Json | undefined, b: Json | undefined): boolean {
+  if (a === b) return true;
+  if (Array.isArray(a))
+    return Array.isArray(b) && a.length === b.length && a.every((item, index) => isSameJson(item, b[index]));
+  if (!isObject(a) || !isObject(b)) return false;
+  const keys = Object.keys(a);
+  return (
+    keys.length === Object.keys(b).length && keys.every((key) => Object.hasOwn(b, key) && isSameJson(a[key], b[key]))
+  );
 }

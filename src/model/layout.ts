@@ -4,6 +4,7 @@ export const OUTPUT_MARKER = '.fleetmoor-output';
 export const OUTPUT_STAGING = '.fleetmoor-staging';
 export const OUTPUT_FORMAT = 1;
 export const DEFAULT_OUTPUT = 'rendered';
+export const OUTPUT_LOCK = '.fleetmoor-lock';
 export const CLUSTERS_FOLDER = 'clusters';
 export const KUSTOMIZATION_FILE = 'kustomization.yaml';
 

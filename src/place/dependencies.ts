@@ -1,5 +1,5 @@
 import { groupKindOf, type Identity, type KubeObject } from '../model/identity.js';
-import { listAt, type Path, stringAt, valueAt } from '../model/json.js';
+import { child, type Json, listAt, type Path, stringAt, valueAt } from '../model/json.js';
 import { podSpecPaths } from '../model/workloads.js';
 
 /** An object that another names, in the same namespace. */
@@ -38,11 +38,19 @@ const POD_REFERENCES: Readonly<Record<string, readonly string[]>> = {
 };
 
 /** The paths in an object that match some steps, of which `*` is every item of a list. */
-export function expand(object: KubeObject, path: Path, [step, ...rest]: readonly string[]): Path[] {
-  if (valueAt(object, path) === undefined) return [];
-  if (step === undefined) return [path];
-  const keys = step === '*' ? [...listAt(object, path).keys()] : [step];
-  return keys.flatMap((key) => expand(object, [...path, key], rest));
+export function expand(object: KubeObject, from: Path, steps: readonly string[]): Path[] {
+  const found: Path[] = [];
+  const visit = (value: Json | undefined, path: Path): void => {
+    const step = steps[path.length - from.length];
+    if (step === undefined) return void found.push(path);
+    for (const key of step === '*' ? listAt(value, []).keys() : [step]) {
+      const inner = child(value, key);
+      if (inner !== undefined) visit(inner, [...path, key]);
+    }
+  };
+  const start = valueAt(object, from);
+  if (start !== undefined) visit(start, from);
+  return found;
 }
 
 /** What follows an object under `propagateDeps`. */

@@ -14,7 +14,7 @@ import { normalizeText, readText } from './files/text.js';
 import type { FileTree } from './files/tree.js';
 import { toResources } from './resources.js';
 import { keepEncrypted } from './sops.js';
-import { expandTemplate, type TemplateInput, type TemplateInputs } from './template/expand.js';
+import { expandEach, expandTemplate, type TemplateInput, type TemplateInputs } from './template/expand.js';
 import { clusterInput } from './template/inputs.js';
 import { TemplateLibrary } from './template/library.js';
 import { readYaml } from './yaml/read.js';
@@ -80,9 +80,13 @@ class Loader {
   /** Clusters that get the same text share its documents. */
   private expandPerCluster(file: SourceFile, values: JsonObject, clusters: JsonObject[]): void {
     const byText = new Map<string, { source: SourceText; names: Set<string> }>();
-    for (const cluster of clusters) {
-      const name = cluster.name as string;
-      const expansion = expandTemplate(file, this.library, { values, clusters, cluster });
+    const expansions = expandEach(
+      file,
+      this.library,
+      clusters.map((cluster) => ({ values, clusters, cluster })),
+    );
+    for (const [index, expansion] of expansions.entries()) {
+      const name = clusters[index]?.name as string;
       if (expansion.outcome === 'expanded') {
         const { source } = expansion;
         getOrCreate(byText, source.text, () => ({ source, names: new Set<string>() })).names.add(name);

@@ -29,7 +29,7 @@ function folderExists(path: string): boolean {
 }
 
 /** Everything but folders, each with whether it is a plain file. */
-function filesBelow(root: string, folder = '', found = new Map<string, boolean>()): Map<string, boolean> {
+export function filesBelow(root: string, folder = '', found = new Map<string, boolean>()): Map<string, boolean> {
   for (const entry of readdirSync(`${root}/${folder}`, { withFileTypes: true })) {
     if (entry.isDirectory()) filesBelow(root, `${folder}${entry.name}/`, found);
     else found.set(folder + entry.name, entry.isFile());
@@ -37,10 +37,16 @@ function filesBelow(root: string, folder = '', found = new Map<string, boolean>(
   return found;
 }
 
+const AS_TEXT = { encoding: 'utf8' } as const;
+
 /** Git may have checked a file out with Windows' line ends. */
 function holds(file: string, text: string): boolean {
-  const present = readFileSync(file, 'utf8');
+  const present = readPresent(file);
   return present === text || present.replaceAll('\r\n', '\n') === text;
+}
+
+export function readPresent(file: string): string {
+  return readFileSync(file, AS_TEXT);
 }
 
 function planFolder(out: string, folder: string, files: FolderFiles): FolderPlan {
@@ -72,7 +78,7 @@ function planRemoval(out: string, folder: string): FolderPlan {
   return { folder, action: 'update', write: new Map(), remove };
 }
 
-function ownedFolders(out: string): string[] {
+export function ownedFolders(out: string): string[] {
   const clusters = join(out, CLUSTERS_FOLDER);
   const entries = folderExists(clusters) ? readdirSync(clusters, { withFileTypes: true }) : [];
   return [
@@ -83,9 +89,12 @@ function ownedFolders(out: string): string[] {
   ];
 }
 
-/** Compares the output with the disk, and only reads. With `partial`, folders that are not given are left alone. */
-export function planOutput(out: string, folders: OutputFolders, partial: boolean): FolderPlan[] {
-  const stale = ownedFolders(out).filter((folder) => !partial && !folders.has(folder));
+/** Which folders a run answers for. It leaves the others alone. */
+export type Scope = (folder: string) => boolean;
+
+/** Compares the output with the disk, and only reads. */
+export function planOutput(out: string, folders: OutputFolders, scope: Scope): FolderPlan[] {
+  const stale = ownedFolders(out).filter((folder) => scope(folder) && !folders.has(folder));
   return [
     ...[...folders].map(([folder, files]) => planFolder(out, folder, files)),
     ...stale.map((folder) => planRemoval(out, folder)),

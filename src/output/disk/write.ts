@@ -2,26 +2,34 @@ import { mkdirSync, readdirSync, renameSync, rmdirSync, rmSync, writeFileSync } 
 import { dirname, join } from 'node:path';
 import { memoize } from '../../model/collections.js';
 import { UserError } from '../../model/diagnostics.js';
-import { OUTPUT_MARKER, OUTPUT_STAGING } from '../../model/layout.js';
+import { OUTPUT_LOCK, OUTPUT_MARKER, OUTPUT_STAGING } from '../../model/layout.js';
 import { systemReason } from '../../source/files/system-error.js';
 import type { OutputFolders } from '../folders.js';
 import { withLock } from './lock.js';
 import { checkOwnership, isMarked, MARKER_TEXT } from './ownership.js';
-import { type FolderPlan, planOutput } from './plan.js';
+import { type FolderPlan, planOutput, type Scope } from './plan.js';
 
-const LOCK = '.fleetmoor-lock';
+export interface WriteOptions {
+  /** Default: all folders. */
+  readonly scope?: Scope;
+  readonly onProgress?: (done: number, total: number) => void;
+}
 
-function stage(staging: string, plans: readonly FolderPlan[]): void {
+const AS_TEXT = { encoding: 'utf8' } as const;
+const WHOLE: Scope = () => true;
+
+function stage(staging: string, plans: readonly FolderPlan[], onProgress: WriteOptions['onProgress']): void {
   const makeFolder = memoize((path: string) => mkdirSync(path, { recursive: true }));
   makeFolder(staging);
   // If this render is killed, what it leaves must not be committed.
   writeFileSync(join(staging, '.gitignore'), '*\n');
   writeFileSync(join(staging, OUTPUT_MARKER), MARKER_TEXT);
-  for (const { folder, write } of plans) {
+  for (const [index, { folder, write }] of plans.entries()) {
+    onProgress?.(index, plans.length);
     for (const [path, text] of write) {
       const file = `${staging}/${folder}/${path}`;
       makeFolder(dirname(file));
-      writeFileSync(file, text);
+      writeFileSync(file, text, AS_TEXT);
     }
   }
 }
@@ -55,10 +63,14 @@ async function withPlainErrors<T>(out: string, step: () => T | Promise<T>): Prom
 }
 
 /** What `writeOutput` would do. */
-export async function compareOutput(out: string, folders: OutputFolders, partial: boolean): Promise<FolderPlan[]> {
+export async function compareOutput(
+  out: string,
+  folders: OutputFolders,
+  { scope = WHOLE }: WriteOptions = {},
+): Promise<FolderPlan[]> {
   return withPlainErrors(out, () => {
     checkOwnership(out);
-    return planOutput(out, folders, partial);
+    return planOutput(out, folders, scope);
   });
 }
 
@@ -66,14 +78,18 @@ export async function compareOutput(out: string, folders: OutputFolders, partial
  * Brings a folder up to date, touching only what differs. Everything is written to the side first and then renamed
  * into place, so a full disk changes nothing and a kill leaves no cut-off file.
  */
-export async function writeOutput(out: string, folders: OutputFolders, partial: boolean): Promise<FolderPlan[]> {
+export async function writeOutput(
+  out: string,
+  folders: OutputFolders,
+  { scope = WHOLE, onProgress }: WriteOptions = {},
+): Promise<FolderPlan[]> {
   const staging = join(out, OUTPUT_STAGING);
   const update = (): FolderPlan[] => {
     rmSync(staging, { recursive: true, force: true });
-    const plans = planOutput(out, folders, partial);
+    const plans = planOutput(out, folders, scope);
     if (plans.length === 0) return plans;
     try {
-      stage(staging, plans);
+      stage(staging, plans, onProgress);
       if (!isMarked(out)) renameSync(join(staging, OUTPUT_MARKER), join(out, OUTPUT_MARKER));
       for (const plan of plans) commit(out, staging, plan);
       return plans;
@@ -84,6 +100,6 @@ export async function writeOutput(out: string, folders: OutputFolders, partial: 
   return withPlainErrors(out, () => {
     checkOwnership(out);
     mkdirSync(out, { recursive: true });
-    return withLock(join(out, LOCK), update);
+    return withLock(join(out, OUTPUT_LOCK), update);
   });
 }

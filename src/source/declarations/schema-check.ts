@@ -1,29 +1,17 @@
-import { Ajv, type ErrorObject, type ValidateFunction } from 'ajv';
+import { createRequire } from 'node:module';
+import type { ErrorObject, ValidateFunction } from 'ajv';
 import { memoize } from '../../model/collections.js';
-import { type DeclarationKind, schemaFileOf } from '../../model/declaration-kinds.js';
+import { type DeclarationKind, validatorFileOf } from '../../model/declaration-kinds.js';
 import type { Diagnostics } from '../../model/diagnostics.js';
 import { describeObject, type KubeObject } from '../../model/identity.js';
 import { describePath, fromPointer, type JsonObject, objectAt, stringAt, withoutValue } from '../../model/json.js';
 import type { ShapeProblem } from '../../model/object-shape.js';
 import { closestWord, didYouMean, listOf } from '../../model/wording.js';
 import type { ObjectDocument } from '../documents.js';
-import { readShipped } from '../files/shipped.js';
+import { shippedPath } from '../files/shipped.js';
 
-// The schemas are checked by the project's tests; doing it again, or optimising their code, only slows each start.
-const ajv = new Ajv({
-  allErrors: true,
-  verbose: true,
-  strict: false,
-  validateSchema: false,
-  meta: false,
-  inlineRefs: false,
-  unicodeRegExp: false,
-  ownProperties: true,
-  code: { optimize: false },
-});
-
-const validatorFor = memoize((kind: DeclarationKind): ValidateFunction =>
-  ajv.compile(JSON.parse(readShipped(`schemas/${schemaFileOf(kind)}`)) as object),
+const validatorFor = memoize(
+  (kind: DeclarationKind) => createRequire(import.meta.url)(shippedPath(validatorFileOf(kind))) as ValidateFunction,
 );
 
 const TYPE_WORDS: Readonly<Record<string, string>> = {
@@ -108,6 +96,7 @@ export function checkSchema(
 ): KubeObject | undefined {
   const validate = validatorFor(kind);
   const errorsOf = (value: JsonObject): ErrorObject[] => (validate(value) ? [] : (validate.errors ?? []));
+  if (validate(document.value)) return document.value;
   const empty = errorsOf(document.value).filter(isEmptyField);
   const value = empty.reduce<JsonObject>(
     (kept, error) => withoutValue(kept, fromPointer(error.instancePath)),

@@ -27,7 +27,8 @@ class InputMissing extends Error {
 
 function withinLimits(step: () => void, seconds: number): void {
   try {
-    withTimeLimit(seconds, step);
+    if (seconds === Infinity) step();
+    else withTimeLimit(seconds, step);
   } catch (error) {
     if (error instanceof TimeLimitError) {
       throw new LimitError(`the template ran past the limit of ${seconds} s`, 'Look for a loop that runs too often.');
@@ -66,4 +67,30 @@ export function expandTemplate(
   return errors.length > 0
     ? { outcome: 'failed', errors, overLimit: false }
     : { outcome: 'expanded', source: output.toSource(file.file) };
+}
+
+const BATCH_SECONDS = 0.25;
+
+/**
+ * One expansion for each set of inputs, up to the first that passes a limit. Starting a timer costs more than most
+ * templates do, so they run in short batches, and the one that a batch ends in is run again with its full time.
+ */
+export function expandEach(file: SourceFile, library: TemplateLibrary, inputs: readonly TemplateInputs[]): Expansion[] {
+  const done: Expansion[] = [];
+  const next = (seconds?: number): boolean => {
+    const [last, given] = [done.at(-1), inputs[done.length]];
+    if (!given || (last?.outcome === 'failed' && last.overLimit)) return false;
+    done.push(expandTemplate(file, library, given, seconds));
+    return true;
+  };
+  do {
+    try {
+      withTimeLimit(BATCH_SECONDS, () => {
+        while (next(Infinity));
+      });
+    } catch (error) {
+      if (!(error instanceof TimeLimitError)) throw error;
+    }
+  } while (next());
+  return done;
 }

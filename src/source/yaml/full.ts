@@ -1,7 +1,8 @@
-import { type Document, isAlias, isMap, isScalar, isSeq, type ParsedNode } from 'yaml';
+import type { Document, ParsedNode } from 'yaml';
 import type { Diagnostics } from '../../model/diagnostics.js';
 import type { SourceDocument } from '../../model/fleet.js';
 import type { Path } from '../../model/json.js';
+import { yaml } from './library.js';
 import type { SourceText } from './source-text.js';
 import { checkCharacters, parseDocuments, reportSyntaxError } from './syntax.js';
 import { isMergeKey, ValueReader } from './values.js';
@@ -16,16 +17,16 @@ function fieldOf(
   key: string | number,
   document: Document.Parsed,
 ): Field | undefined {
-  const node = isAlias(parent) ? (parent.resolve(document) as ParsedNode | undefined) : parent;
-  if (isSeq(node)) {
+  const node = yaml().isAlias(parent) ? (parent.resolve(document) as ParsedNode | undefined) : parent;
+  if (yaml().isSeq(node)) {
     const item = node.items[Number(key)];
     return item && { offset: item.range[0], node: item };
   }
-  if (!isMap(node)) return undefined;
-  const pair = node.items.find((item) => isScalar(item.key) && item.key.source === String(key));
+  if (!yaml().isMap(node)) return undefined;
+  const pair = node.items.find((item) => yaml().isScalar(item.key) && item.key.source === String(key));
   if (pair) return { offset: pair.key.range[0], node: pair.value };
   const merged = node.items.flatMap((item) =>
-    isMergeKey(item.key) ? (isSeq(item.value) ? item.value.items : [item.value]) : [],
+    isMergeKey(item.key) ? (yaml().isSeq(item.value) ? item.value.items : [item.value]) : [],
   );
   return merged.map((map) => fieldOf(map, key, document)).find(Boolean);
 }
@@ -53,7 +54,7 @@ function locatorOf(source: SourceText, counts: (tree: Document.Parsed) => boolea
 
 /** For the documents that are maps. */
 export function locatorOfMaps(source: SourceText): Locator {
-  return locatorOf(source, ({ contents }) => isMap(contents));
+  return locatorOf(source, ({ contents }) => yaml().isMap(contents));
 }
 
 export function readFullYaml(source: SourceText, diagnostics: Diagnostics): SourceDocument[] {

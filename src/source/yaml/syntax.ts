@@ -1,6 +1,7 @@
-import { Composer, type CST, type Document, Lexer, Parser, type YAMLError } from 'yaml';
+import type { CST, Document, YAMLError } from 'yaml';
 import { type Diagnostics, type Location, UserError } from '../../model/diagnostics.js';
 import { MAX_NESTING } from '../../model/limits.js';
+import { yaml } from './library.js';
 import type { SourceText } from './source-text.js';
 
 const QUOTE = 'Put the value in quotes.';
@@ -29,8 +30,8 @@ export function tooDeep(location: Location): UserError {
 }
 
 function* tokens(source: SourceText): Generator<CST.Token> {
-  const parser = new Parser();
-  for (const lexeme of new Lexer().lex(source.text)) {
+  const parser = new (yaml().Parser)();
+  for (const lexeme of new (yaml().Lexer)().lex(source.text)) {
     yield* parser.next(lexeme);
     // Stops before the recursive steps run. The stack also holds the document and a scalar.
     if (parser.stack.length > MAX_NESTING + 2) throw tooDeep(source.locate(parser.offset));
@@ -40,7 +41,7 @@ function* tokens(source: SourceText): Generator<CST.Token> {
 
 /** Scalars stay text here, because their meaning is kubectl's and not that of any YAML version. */
 export function parseDocuments(source: SourceText): Generator<Document.Parsed> {
-  const composer = new Composer({
+  const composer = new (yaml().Composer)({
     schema: 'failsafe',
     resolveKnownTags: false,
     merge: false,

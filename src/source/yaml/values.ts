@@ -1,16 +1,8 @@
-import {
-  type Alias,
-  isAlias,
-  isMap,
-  isScalar,
-  isSeq,
-  type ParsedNode,
-  type Scalar as ScalarNode,
-  type YAMLMap,
-} from 'yaml';
+import type { Alias, ParsedNode, Scalar as ScalarNode, YAMLMap } from 'yaml';
 import { type Diagnostics, type Location, UserError } from '../../model/diagnostics.js';
 import { isObject, type Json, type JsonObject } from '../../model/json.js';
 import { MAX_ALIAS_NODES, MAX_NESTING, MAX_TEXT_BYTES, MAX_TEXT_LABEL } from '../../model/limits.js';
+import { yaml } from './library.js';
 import { resolvePlain, type Scalar } from './scalars.js';
 import type { SourceText } from './source-text.js';
 import { tooDeep } from './syntax.js';
@@ -31,7 +23,7 @@ const TYPE_BY_TAG: Readonly<Record<string, readonly string[]>> = {
 };
 
 export function isMergeKey(key: unknown): boolean {
-  return isScalar(key) && key.type === 'PLAIN' && key.source === '<<';
+  return yaml().isScalar(key) && key.type === 'PLAIN' && key.source === '<<';
 }
 
 /** Turns the syntax trees of one file into values. An alias shares its anchor's value, so it is counted, never copied. */
@@ -72,7 +64,7 @@ export class ValueReader {
 
   private node(node: ParsedNode | null, depth: number): Json {
     if (node === null) return null;
-    if (isAlias(node)) return this.alias(node, depth);
+    if (yaml().isAlias(node)) return this.alias(node, depth);
     if (!node.anchor) return this.content(node, depth);
     const { nodes, characters } = this.total;
     const deepestOutside = this.deepest;
@@ -113,9 +105,9 @@ export class ValueReader {
 
   private content(node: Exclude<ParsedNode, Alias.Parsed>, depth: number): Json {
     this.total.nodes += 1;
-    if (isScalar(node)) return this.scalar(node);
+    if (yaml().isScalar(node)) return this.scalar(node);
     this.reach(depth + 1, node);
-    return isSeq(node) ? node.items.map((item) => this.node(item, depth + 1)) : this.map(node, depth + 1);
+    return yaml().isSeq(node) ? node.items.map((item) => this.node(item, depth + 1)) : this.map(node, depth + 1);
   }
 
   private scalar(node: ScalarNode.Parsed): Scalar {
@@ -154,7 +146,7 @@ export class ValueReader {
   private key(node: ParsedNode, depth: number): string | null {
     const key = this.node(node, depth);
     if (typeof key === 'object') {
-      return isMap(node)
+      return yaml().isMap(node)
         ? this.fail(
             node,
             'a map is used as a key, as "{{ }}" is in a plain file',
@@ -162,7 +154,7 @@ export class ValueReader {
           )
         : this.fail(node, 'a key is empty, null or a list', 'Put the key in quotes.');
     }
-    if (isScalar(node) && node.type === 'PLAIN') {
+    if (yaml().isScalar(node) && node.type === 'PLAIN') {
       if (/^[\xA0\u2007\u202F\u3000\u200B]/.test(node.source)) {
         return this.fail(node, 'a non-breaking or invisible space is used to indent', 'Replace it with plain spaces.');
       }

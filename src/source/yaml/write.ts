@@ -40,8 +40,22 @@ function stringAt(text: string, indent: string): string {
   return `${ended ? '|' : '|-'}\n${lines.map((line) => line && indent + line).join('\n')}`;
 }
 
-function keysOf(map: JsonObject): string[] {
-  return Object.keys(map).filter((key) => map[key] !== undefined);
+/** The same few keys come again and again. Emptied when full, as users' own keys have no end. */
+const heads = new Map<string, string>();
+const MOST_HEADS = 10_000;
+
+function keyText(key: string): string {
+  let text = heads.get(key);
+  if (text === undefined) {
+    if (heads.size >= MOST_HEADS) heads.clear();
+    heads.set(key, (text = oneLine(key)));
+  }
+  return text;
+}
+
+function hasEntries(map: JsonObject): boolean {
+  for (const key in map) if (map[key] !== undefined) return true;
+  return false;
 }
 
 /** The first line goes where the cursor is; later ones start with `indent`. */
@@ -50,23 +64,29 @@ function valueAt(value: Json, indent: string, order: KeyOrder): string {
   // YAML 1.1 wants a dot in a float.
   if (typeof value === 'number') return String(value).replace(/^(-?\d)e/, '$1.0e');
   if (typeof value !== 'object' || value === null) return String(value);
-  const lines = Array.isArray(value)
-    ? value.map((item) => `- ${valueAt(item, `${indent}  `, order)}`)
-    : keysOf(value)
-        .sort(order)
-        .map((key) => entryAt(key, value[key] ?? null, indent, order));
-  return lines.join(`\n${indent}`) || (Array.isArray(value) ? '[]' : '{}');
+  const between = `\n${indent}`;
+  let text = '';
+  if (Array.isArray(value)) {
+    for (const item of value) text += `${text && between}- ${valueAt(item, `${indent}  `, order)}`;
+    return text || '[]';
+  }
+  for (const key of Object.keys(value).sort(order)) {
+    const inner = value[key];
+    if (inner !== undefined) text += (text && between) + entryAt(key, inner, indent, order);
+  }
+  return text || '{}';
 }
 
 function entryAt(key: string, value: Json, indent: string, order: KeyOrder): string {
-  const name = oneLine(key);
+  const name = keyText(key);
   const head = name.length > LONGEST_SIMPLE_KEY ? `? ${name}\n${indent}:` : `${name}:`;
   const inner = `${indent}  `;
   if (Array.isArray(value) && value.length > 0) return `${head}\n${indent}${valueAt(value, indent, order)}`;
-  if (isObject(value) && keysOf(value).length > 0) return `${head}\n${inner}${valueAt(value, inner, order)}`;
+  if (isObject(value) && hasEntries(value)) return `${head}\n${inner}${valueAt(value, inner, order)}`;
   return `${head} ${valueAt(value, inner, order)}`;
 }
 
 export function writeYaml(value: Json, order: KeyOrder = manifestOrder): string {
-  return `${valueAt(value, '', order)}\n`;
+  // Joining gives one flat string; the tree of pieces that `+` builds is many times larger.
+  return [valueAt(value, '', order), '\n'].join('');
 }
