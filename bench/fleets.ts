@@ -137,7 +137,12 @@ export function writeKustomizeTwin(dir: string, { clusters, apps }: Shape): void
       newName: `${regionOf(index)}.example.com/shop/${name}`,
     }));
     const patches = isEdge(index)
-      ? [{ target: { kind: 'Deployment' }, patch: '[{op: replace, path: /spec/replicas, value: 1}]' }]
+      ? [
+          {
+            target: { kind: 'Deployment' },
+            patch: JSON.stringify([{ op: 'replace', path: '/spec/replicas', value: 1 }]),
+          },
+        ]
       : [];
     write(dir, `${clusterName(index)}/site.yaml`, [site(clusterName(index))]);
     write(dir, `${clusterName(index)}/kustomization.yaml`, [{ resources: ['../base', 'site.yaml'], images, patches }]);

@@ -32,6 +32,11 @@ export interface PipelineResult {
 /** From a repo's files to the output's. It goes on past errors for as long as it can, to report them all. */
 export async function runPipeline(tree: FileTree): Promise<PipelineResult> {
   const diagnostics = new Diagnostics();
+  const fleet = await loadFleet(tree, diagnostics);
+  return fleet ? runStages(fleet, diagnostics) : { diagnostics: diagnostics.list() };
+}
+
+export function runStages(fleet: Fleet, diagnostics = new Diagnostics()): PipelineResult & { attempt: Rendering } {
   function stage<T>(run: (found: Diagnostics) => T): T {
     // After an error something is missing, and a later stage's warnings would mostly be its echoes.
     const errorsOnly = diagnostics.hasErrors;
@@ -41,8 +46,6 @@ export async function runPipeline(tree: FileTree): Promise<PipelineResult> {
     return result;
   }
 
-  const fleet = await loadFleet(tree, diagnostics);
-  if (!fleet) return { diagnostics: diagnostics.list() };
   const { objects: placed, decisions } = stage((found) => place(fleet, found));
   const overrider = new Overrider(fleet);
   const overridden = stage((found) => overrider.overridePlaced(placed, found));

@@ -84,8 +84,9 @@ allowances:
     users: [system:serviceaccount:keda:keda-operator]
     when: filled
 
-  # cert-manager, and Istio for its own webhooks.
+  # cert-manager, and Istio and the guard for their own webhooks.
   - users:
+      - system:serviceaccount:fleetmoor-system:fleetmoor-guard
       - system:serviceaccount:cert-manager:cert-manager-cainjector
       - system:serviceaccount:istio-system:istiod*
     paths: [/spec/caBundle, /spec/conversion/webhook/clientConfig/caBundle, /webhooks/*/clientConfig/caBundle]

@@ -53,3 +53,14 @@ autoscalers:
     - system:kube-controller-manager
     - system:serviceaccount:kube-system:horizontal-pod-autoscaler
     - system:serviceaccount:keda:keda-operator
+
+# For `drift`, which sees no caller: the account that each field manager stands for.
+managers:
+  kube-controller-manager: system:kube-controller-manager
+  keda: system:serviceaccount:keda:keda-operator
+  cainjector: system:serviceaccount:cert-manager:cert-manager-cainjector
+  cert-manager-cainjector: system:serviceaccount:cert-manager:cert-manager-cainjector
+  pilot-discovery: system:serviceaccount:istio-system:istiod
+  rollouts-controller: system:serviceaccount:argo-rollouts:argo-rollouts
+  flagger: system:serviceaccount:flagger-system:flagger
+  fleetmoor: system:serviceaccount:fleetmoor-system:fleetmoor-guard

@@ -4,6 +4,7 @@ import { Definitions } from '../model/definitions.js';
 import type { Location } from '../model/diagnostics.js';
 import type { Cluster } from '../model/fleet.js';
 import { annotationsOf, groupKindOf, identityOf } from '../model/identity.js';
+import { isSameJson } from '../model/json.js';
 import type { PlacedObject } from '../model/placed.js';
 import { count } from '../model/wording.js';
 import type { Rendering } from '../pipeline.js';
@@ -43,6 +44,21 @@ function isContent({ generated, object }: PlacedObject): boolean {
   return !generated && object.kind !== 'Namespace';
 }
 
+/** The clusters that failover has moved something out of, or into. */
+function failedOver({ decisions }: Rendering): Set<string> {
+  return new Set(
+    decisions.flatMap(({ failover, schedule }) =>
+      failover
+        ? [
+            ...failover.left.keys(),
+            ...failover.joined,
+            ...[...(schedule?.assignment?.shares.keys() ?? [])].filter((name) => !failover.home.has(name)),
+          ]
+        : [],
+    ),
+  );
+}
+
 /** What a change would destroy, or could not apply. */
 export function checkDangers(base: Rendering, head: Rendering, report: Report): void {
   const definitions = new Definitions([]);
@@ -63,6 +79,9 @@ export function checkDangers(base: Rendering, head: Rendering, report: Report): 
     ),
   );
   const clusters = new Map(head.fleet.clusters.map((cluster) => [cluster.name, cluster]));
+  // Failover and recovery empty clusters on purpose, and must not be held up.
+  const isObservedAnew = !isSameJson(base.fleet.observed?.spec, head.fleet.observed?.spec);
+  const moving = new Set(isObservedAnew ? [...failedOver(base), ...failedOver(head)] : []);
   for (const earlier of base.fleet.clusters) {
     const { name } = earlier;
     const [cluster, had = [], has = []] = [clusters.get(name), base.objects.get(name), head.objects.get(name)];
@@ -75,9 +94,10 @@ export function checkDangers(base: Rendering, head: Rendering, report: Report): 
     }
     const now = new Map(has.map((placed) => [placed.key, placed]));
     const gone = had.filter((placed) => !now.has(placed.key) && !isProtected(placed));
-    if (gone.some(isContent) && !has.some(isContent))
+    const unexpected = moving.has(name) ? [] : gone;
+    if (unexpected.some(isContent) && !has.some(isContent))
       report(name, aboutCluster(cluster, 'emptied-cluster', 'it loses all that was placed in it'));
-    else if (gone.length >= MASS.least && gone.length > had.length * MASS.share)
+    else if (unexpected.length >= MASS.least && gone.length > had.length * MASS.share)
       report(name, aboutCluster(cluster, 'mass-deletion', `it loses ${count(gone.length, 'object')} of ${had.length}`));
     for (const { object, key, source } of gone) {
       const [rule, consequence] = LOSSES[groupKindOf(object)] ?? [];

@@ -1,8 +1,10 @@
 #!/usr/bin/env node
-import { Argument, Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import { Command, CommanderError, Option } from 'commander';
 import type { GuardFlags } from '../../webhook/main.js';
 import { UserError } from '../model/diagnostics.js';
 import { packageVersion } from '../source/files/shipped.js';
+import { filled, fleetFolder, format, kindAndName, numberIn, repeated, shard } from './arguments.js';
+import { addLiveCommands } from './live-commands.js';
 import { EXIT, printDiagnostics } from './console.js';
 import type { CheckFlags } from './check.js';
 import type { DiffFlags } from './diff.js';
@@ -11,36 +13,6 @@ import type { PublishFlags } from './publish.js';
 import type { RenderFlags } from './render.js';
 
 // Each command is imported when it runs, so that none pays for another's libraries.
-
-/** An unset shell variable must not quietly mean the current folder or the work tree. */
-function filled(value: string): string {
-  if (value === '') throw new InvalidArgumentError('It is empty.');
-  return value;
-}
-
-function numberIn(least: number, most: number): (value: string) => number {
-  return (value) => {
-    const number = Number(filled(value));
-    if (!(number >= least && number <= most)) throw new InvalidArgumentError(`Give a number from ${least} to ${most}.`);
-    return number;
-  };
-}
-
-function kindAndName(value: string): string {
-  if (!/^[^/]+\/[^/]+$/.test(value)) throw new InvalidArgumentError('Write it like deployment/web.');
-  return value;
-}
-
-function shard(value: string): RenderFlags['shard'] {
-  const [, index = 0, count = 0] = /^(\d{1,6})\/(\d{1,6})$/.exec(value)?.map(Number) ?? [];
-  if (index < 1 || index > count) throw new InvalidArgumentError('Write it like 1/4, counting from 1.');
-  return { index, count };
-}
-
-const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, filled(value)];
-const fleetFolder = (): Argument => new Argument('[dir]', "the fleet's folder").default('.').argParser(filled);
-const format = (...more: string[]): Option =>
-  new Option('--format <format>', 'of the result').choices(['text', 'json', ...more]).default('text');
 
 const program = new Command('fleetmoor')
   .description('Renders one Git repo into a directory per Kubernetes cluster.')
@@ -136,6 +108,8 @@ program
     if (!flags.tlsCert !== !flags.tlsKey) command.error('error: give --tls-cert and --tls-key together');
     await (await import('../../webhook/main.js')).runGuard(flags);
   });
+
+addLiveCommands(program);
 
 // A reader such as `head` may close the pipe early.
 for (const stream of [process.stdout, process.stderr]) {

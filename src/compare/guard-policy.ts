@@ -10,6 +10,7 @@ export interface GuardPolicy {
   readonly cleaners: readonly (Callers & { readonly kinds?: readonly string[] })[];
   /** The API server does not ask the guard about these, so they carry on while it is down. */
   readonly controlPlane: Callers;
+  readonly managers: Readonly<Record<string, string>>;
   readonly autoscalers: Callers;
   readonly allowances: readonly Allowance[];
 }

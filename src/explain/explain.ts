@@ -101,6 +101,8 @@ function whyPresent(
   { mesh }: Rendering,
 ): string {
   if (placed.generated) return `generated: ${placed.generated.why}`;
+  if (placed.evicted) return `it is evicted and not purged: ${decision?.failover?.left.get(cluster)?.reason ?? ''}`;
+  if (decision?.failover?.joined.includes(cluster)) return 'failover has led its policy here';
   if (decision?.schedule?.assignment?.shares.has(cluster)) return whyByPolicy(decision, cluster);
   if (goesEverywhere(placed.object)) return 'a Namespace goes to every cluster';
   const remote = mesh.topology.sites

@@ -6,7 +6,7 @@ import type { KubeConfig } from '@kubernetes/client-node';
 import { type Json, type JsonObject, stringAt, toJsonText } from '../model/json.js';
 
 /** Why a call failed. `credential` and `forbidden` say nothing about the cluster's health. */
-export type Failure = 'unreachable' | 'credential' | 'forbidden' | 'missing' | 'conflict' | 'refused';
+export type Failure = 'unreachable' | 'unconfigured' | 'credential' | 'forbidden' | 'missing' | 'conflict' | 'refused';
 
 export class ApiError extends Error {
   constructor(
@@ -76,12 +76,14 @@ export class ApiClient {
   }
 
   async send(method: string, path: string, body?: Json, headers: Record<string, string> = {}): Promise<JsonObject> {
+    if (!URL.canParse(this.server)) throw new ApiError('unconfigured', 'its context has no valid server');
     const options: RequestOptions = {
       method,
       headers: { 'content-type': 'application/json', 'user-agent': 'fleetmoor', ...headers },
     };
     try {
-      await this.config.applyToHTTPSOptions(options);
+      const overdue = once(AbortSignal.timeout(this.seconds * 1000), 'abort').then(() => Promise.reject(new Error()));
+      await Promise.race([this.config.applyToHTTPSOptions(options), overdue]);
     } catch {
       // A credential helper's output may hold a token, so it is not shown.
       throw new ApiError('credential', 'the kubeconfig gives no credential; try its helper with kubectl');

@@ -79,7 +79,7 @@ export function workloadsIn(member: Member, inventory: Inventory, identityLabel:
             stringAt(template, ['spec', 'serviceAccount']) ||
             'default',
           hasSidecar: hasSidecar(template, around),
-          hasReplicas: valueAt(object, ['spec', 'replicas']) !== 0,
+          hasReplicas: valueAt(object, ['spec', 'replicas']) !== 0 && !placed.evicted,
         },
       ];
     },

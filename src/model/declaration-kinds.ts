@@ -22,6 +22,7 @@ export const DECLARATION_KINDS: readonly DeclarationKind[] = [
   { apiVersion: KARMADA_POLICY_API, kind: 'FederatedResourceQuota', namespaced: true, role: 'quota' },
   { apiVersion: FLEETMOOR_API, kind: 'ExternalService', namespaced: true, role: 'external' },
   { apiVersion: FLEETMOOR_API, kind: 'CheckRule', namespaced: false, role: 'rule' },
+  { apiVersion: FLEETMOOR_API, kind: 'ObservedState', namespaced: false, role: 'observed' },
   { apiVersion: ADMIRAL_API, kind: 'GlobalTrafficPolicy', namespaced: true, role: 'traffic' },
   { apiVersion: ADMIRAL_API, kind: 'Dependency', namespaced: true, role: 'dependency' },
   { apiVersion: ADMIRAL_API, kind: 'OutlierDetection', namespaced: true, role: 'outlier' },

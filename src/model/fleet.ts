@@ -6,6 +6,7 @@ import type { CheckRuleSpec } from './schema/checks.js';
 import type { ClusterSpec, ClusterStatus } from './schema/cluster.js';
 import type { FleetSpec } from './schema/fleet.js';
 import type { ExternalServiceSpec, FederationSpec, FederationStatus } from './schema/mesh.js';
+import type { ObservedSpec } from './schema/observed.js';
 import type { OverrideSpec } from './schema/override.js';
 import type { PropagationSpec } from './schema/propagation.js';
 import type { QuotaSpec } from './schema/quota.js';
@@ -52,7 +53,10 @@ export type Federation = Declaration<FederationSpec, FederationStatus>;
 export type ExternalService = Declaration<ExternalServiceSpec>;
 export type CheckRule = Declaration<CheckRuleSpec>;
 
+export type ObservedState = Declaration<ObservedSpec>;
+
 export interface DeclarationsByRole {
+  observed: ObservedState;
   rule: CheckRule;
   fleet: FleetSettings;
   cluster: Cluster;
@@ -76,6 +80,8 @@ export interface Resource extends Omit<SourceDocument, 'value'> {
 /** A repo's content, checked and sorted. */
 export interface Fleet {
   readonly settings?: FleetSettings;
+  /** Without a file, it is only supposed. */
+  readonly observed?: { readonly spec: ObservedSpec; readonly file?: string };
   readonly clusters: readonly Cluster[];
   readonly propagationPolicies: readonly PropagationPolicy[];
   readonly overridePolicies: readonly OverridePolicy[];

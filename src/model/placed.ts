@@ -23,6 +23,8 @@ export interface PlacedObject {
   readonly preserved?: boolean;
   /** The sync tool must leave the live object as it is. */
   readonly suspended?: boolean;
+  /** A copy that failover has left behind. No calls from other clusters go to it. */
+  readonly evicted?: boolean;
 }
 
 /** Every cluster's objects, by cluster name. */

@@ -8,6 +8,7 @@ import type { ResourceSelector } from '../model/schema/common.js';
 import { SelectorIndex } from '../model/selectors.js';
 import { didYouMean } from '../model/wording.js';
 import { type Demand, demandOf, gangDemandOf } from './demand.js';
+import { type Failover, failOver } from './failover.js';
 import { type Schedule, Scheduler } from './scheduler.js';
 import { reportUnschedulable } from './unplaced.js';
 import { isNeverPlaced, type PolicyMatch, rankPolicies } from './winner.js';
@@ -20,6 +21,7 @@ export interface Decision {
   readonly demand?: Demand;
   /** Absent if no policy selects it, or after an error. */
   readonly schedule?: Schedule;
+  readonly failover?: Failover;
 }
 
 function checkDependentOverrides(policy: PropagationPolicy, fleet: Fleet, findings: Findings): void {
@@ -79,5 +81,5 @@ export function decide(fleet: Fleet, diagnostics: Diagnostics): Decision[] {
     checkSuspension(policy, fleet, findings);
     reportIdleSelectors(policy, used, byKind, diagnostics);
   }
-  return decisions;
+  return failOver(fleet, decisions, scheduler, diagnostics);
 }

@@ -13,7 +13,7 @@ function taintsOf({ spec, status }: Cluster): Taint[] {
   return [...(spec.taints ?? []), ...(ready === 'True' ? [] : [{ key, effect: 'NoSchedule' } as const])];
 }
 
-function tolerates({ key, operator, value = '', effect }: Toleration, taint: Taint): boolean {
+export function tolerates({ key, operator, value = '', effect }: Toleration, taint: Taint): boolean {
   return (
     (!effect || effect === taint.effect) &&
     (!key || key === taint.key) &&

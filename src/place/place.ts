@@ -10,6 +10,7 @@ import { workloadKindOf } from '../model/workloads.js';
 import { decide, type Decision } from './decide.js';
 import { divideCompletions, withShare } from './demand.js';
 import { referencesOf } from './dependencies.js';
+import type { Failover } from './failover.js';
 import { quotaObjects } from './quotas.js';
 import { reportUnplaced } from './unplaced.js';
 import { goesEverywhere } from './winner.js';
@@ -28,10 +29,16 @@ function suspends(policy: PropagationPolicy, cluster: Cluster): boolean {
   return dispatching || isNamedIn(dispatchingOnClusters?.clusterNames ?? [], cluster, policy);
 }
 
-/** The clusters that a decision gives its resource to. One from a per-cluster template exists for some only. */
-function targetsOf({ resource, schedule }: Decision): string[] {
+/** Of these clusters, those that a resource exists for: one from a per-cluster template exists for some only. */
+function within({ clusters }: Resource, names: Iterable<string>): string[] {
+  return [...names].filter((name) => clusters?.has(name) ?? true);
+}
+
+/** The clusters that a decision gives its resource to. */
+function targetsOf({ resource, schedule, failover }: Decision): string[] {
   const shares = schedule?.assignment?.shares;
-  return shares ? [...(resource.clusters ?? shares.keys())].filter((name) => shares.has(name)) : [];
+  const picked = shares ? [...(resource.clusters ?? shares.keys())].filter((name) => shares.has(name)) : [];
+  return failover ? [...picked, ...within(resource, failover.joined)] : picked;
 }
 
 class Placer {
@@ -80,14 +87,34 @@ class Placer {
     const sized = new Map<string, PlacedObject>();
     for (const name of targetsOf(decision)) {
       const [replicas, completing] = [assignment.shares.get(name) ?? 0, completions && (completions.get(name) ?? 0)];
-      let placed = demand
+      const placed = demand
         ? getOrCreate(sized, `${replicas} ${completing ?? ''}`, () =>
             this.sized(resource, policy, replicas, completing),
           )
         : this.whole(resource);
-      if (preserves(policy)) placed = this.preserved(placed);
-      if (suspends(policy, this.clusters.get(name) as Cluster)) placed = this.suspended(placed);
-      this.put(name, placed);
+      this.putFor(policy, name, placed);
+    }
+    if (decision.failover) this.placeLeftBehind(decision, decision.failover, policy);
+  }
+
+  private putFor(policy: PropagationPolicy, cluster: string, placed: PlacedObject): void {
+    const marked = preserves(policy) ? this.preserved(placed) : placed;
+    this.put(cluster, suspends(policy, this.clusters.get(cluster) as Cluster) ? this.suspended(marked) : marked);
+  }
+
+  /** Each as it was before its eviction. A suspended copy is never purged. */
+  private placeLeftBehind(
+    { resource, demand, schedule }: Decision,
+    { home, left }: Failover,
+    policy: PropagationPolicy,
+  ): void {
+    const completions = schedule?.assignment?.weights && divideCompletions(resource, home);
+    for (const name of within(resource, left.keys())) {
+      if (!left.get(name)?.stays && !suspends(policy, this.clusters.get(name) as Cluster)) continue;
+      const placed = demand
+        ? this.sized(resource, policy, home.get(name) ?? 0, completions?.get(name))
+        : this.whole(resource);
+      this.putFor(policy, name, { ...placed, evicted: true });
     }
   }
 
@@ -103,7 +130,7 @@ class Placer {
     } = decision;
     const policy = matches[0]?.policy;
     if (!policy || !(policy.spec.propagateDeps || object.kind === 'ServiceImport')) return;
-    const targets = targetsOf(decision);
+    const targets = [...targetsOf(decision), ...within(decision.resource, decision.failover?.home.keys() ?? [])];
     for (const key of new Set(referencesOf(object).map(({ target }) => identityKey(target)))) {
       const variantIn = this.variantsIn(key);
       for (const name of targets) {

@@ -6,6 +6,7 @@ import type { AffinityTerm } from '../model/schema/propagation.js';
 import { type Assignment, assignReplicas } from './assign.js';
 import { type Candidate, DoesNotFit } from './candidate.js';
 import type { Demand } from './demand.js';
+import type { Evictions } from './evictions.js';
 import { type ObjectType, obstacleIn } from './filters.js';
 import { roomIn } from './room.js';
 import { spread } from './spread.js';
@@ -33,8 +34,15 @@ export class Scheduler {
   constructor(private readonly clusters: readonly Cluster[]) {}
 
   /** Objects of one kind that ask the same of one policy share a schedule. */
-  schedule(policy: PropagationPolicy, type: ObjectType, demand: Demand | undefined): Schedule {
-    const key = [type.apiVersion, type.kind, demand?.replicas, demand?.pods, ...(demand?.requests ?? [])].join(' ');
+  schedule(policy: PropagationPolicy, type: ObjectType, demand: Demand | undefined, barred?: Evictions): Schedule {
+    const key = [
+      type.apiVersion,
+      type.kind,
+      demand?.replicas,
+      demand?.pods,
+      ...(demand?.requests ?? []),
+      ...[...(barred ?? [])].map(([name, { reason }]) => `${name}: ${reason}`),
+    ].join(' ');
     return getOrCreate(
       getOrCreate(this.schedules, policy, () => new Map<string, Schedule>()),
       key,
@@ -42,7 +50,7 @@ export class Scheduler {
         const { clusterAffinity = {}, clusterAffinities = [] } = policy.spec.placement ?? {};
         const attempts: Attempt[] = [];
         for (const term of clusterAffinities.length > 0 ? clusterAffinities : [clusterAffinity]) {
-          const attempt = this.attempt(term, policy, type, demand);
+          const attempt = this.attempt(term, policy, type, demand, barred);
           attempts.push(attempt);
           if (!(attempt.result instanceof DoesNotFit)) return { attempts, assignment: attempt.result };
         }
@@ -51,14 +59,23 @@ export class Scheduler {
     );
   }
 
-  private attempt(term: Term, policy: PropagationPolicy, type: ObjectType, demand: Demand | undefined): Attempt {
+  private attempt(
+    term: Term,
+    policy: PropagationPolicy,
+    type: ObjectType,
+    demand: Demand | undefined,
+    barred: Evictions | undefined,
+  ): Attempt {
     const placement = policy.spec.placement ?? {};
     const tiers = [term, ...((demand && term.overflowAffinities) ?? [])];
     const excluded = new Map<string, string>();
     const candidates: Candidate[] = [];
     for (const cluster of this.clusters) {
       const tier = tiers.findIndex((affinity) => !affinityMismatch(affinity, cluster, policy));
-      const reason = tier < 0 ? affinityMismatch(term, cluster, policy) : obstacleIn(cluster, placement, type);
+      const reason =
+        tier < 0
+          ? affinityMismatch(term, cluster, policy)
+          : (barred?.get(cluster.name)?.reason ?? obstacleIn(cluster, placement, type));
       if (reason) excluded.set(cluster.name, reason);
       else
         candidates.push({

@@ -4,6 +4,7 @@ import { type Diagnostics, startOf } from '../model/diagnostics.js';
 import type { Fleet, SourceDocument } from '../model/fleet.js';
 import { describeObject } from '../model/identity.js';
 import type { JsonObject } from '../model/json.js';
+import { withObserved } from '../model/observed.js';
 import { scopeLookup } from '../model/scope.js';
 import { DeclarationCollection } from './declarations/collection.js';
 import { checkClusterNames } from './declarations/cluster-names.js';
@@ -160,5 +161,5 @@ export async function loadFleet(tree: FileTree, diagnostics: Diagnostics): Promi
   if (fleet.clusters.length === 0 || declarations.damaged.has('cluster') || declarations.damaged.has('fleet'))
     return undefined;
   checkClusterNames(fleet, diagnostics);
-  return fleet;
+  return withObserved(fleet, declarations.all('observed')[0]);
 }

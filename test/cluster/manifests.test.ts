@@ -11,6 +11,7 @@ import { startGuard } from '../support/guard.js';
 import { cluster, object, selectorsOf, synced } from '../support/objects.js';
 import { freePort, stopAll, until } from '../support/processes.js';
 import { parseAll, rendered } from '../support/render.js';
+import { fleetmoor } from '../support/tools.js';
 import { extra, guardKubeconfig, pointedAt, startCluster } from './api-server.js';
 
 const FIELDS_PER_OBJECT = 25;
@@ -29,12 +30,12 @@ function changed(value, path) {
 }
 
 describe.each(['test/cluster/fixtures', ...extra('EXTRA_MANIFESTS')])('%s, as an untrusted user', (folder) => {
-  let east, guard, objects, definitions;
+  let dir, east, guard, objects, definitions;
   const allowed = async () =>
     Number(/decision="allow",reason="no-drift"\} (\d+)/.exec((await guard.send('/metrics')).body)?.[1] ?? 0);
 
   beforeAll(async () => {
-    const dir = scratch();
+    dir = scratch();
     cpSync(folder, join(dir, 'apps'), { recursive: true });
     const sources = Object.values(readFiles(dir))
       .flatMap((text) => parseAll(text))
@@ -96,6 +97,17 @@ describe.each(['test/cluster/fixtures', ...extra('EXTRA_MANIFESTS')])('%s, as an
     await east.sync(objects, {}, '--server-side --force-conflicts');
     await east.sync(small, {}, '--server-side=false');
     console.log(`${folder}: ${objects.length} objects, ${(await allowed()) - before} requests allowed, none denied`);
+  });
+
+  test('drift finds nothing, in the guard either', () => {
+    const { stdout } = fleetmoor(['drift', dir, '--kubeconfig', east.kubeconfig, '--format', 'json']);
+    // The test has pointed the webhook at loopback.
+    const isOwnDoing = ({ field }) => /^webhooks\[.*\]\.clientConfig\.(url|service)/.test(field);
+    const [{ drift, problems }] = JSON.parse(stdout).clusters;
+    expect([problems, drift.filter(({ fields }) => fields.length === 0 || !fields.every(isOwnDoing))]).toEqual([
+      [],
+      [],
+    ]);
   });
 
   test('no change to a declared field passes', async () => {

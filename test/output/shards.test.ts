@@ -39,7 +39,7 @@ test.each([1, 3, 30])('%i shards add up to the whole, and none touches the files
 
 test("the Indexed Job's pods render the whole", async () => {
   const dir = writeFiles(fleetOf(9));
-  const { completions, template } = YAML.parse(readFileSync('examples/shards/job.yaml', 'utf8')).spec;
+  const { completions, template } = YAML.parse(readFileSync('examples/shards-job.yaml', 'utf8')).spec;
   const script = template.spec.containers[0].command[2]
     .replace(' /fleet ', ` '${dir}' `)
     .replace(/\/app\S+/, `'${COMMAND}'`);

@@ -27,7 +27,7 @@ const secret = object('v1', 'Secret', 'db', { stringData: { password: 'hunter2' 
 test.each([
   'starter',
   ...readdirSync('examples', { withFileTypes: true })
-    .filter((one) => one.isDirectory() && one.name !== 'shards')
+    .filter((one) => one.isDirectory())
     .map(({ name }) => `examples/${name}`),
 ])('%s has no finding', (dir) => {
   expect(fleetmoor(['check', dir])).toMatchObject({ status: 0, stdout: 'No findings.\n', stderr: '' });

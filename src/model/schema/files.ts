@@ -13,6 +13,7 @@ import { ClusterSpec, ClusterStatus, KarmadaClusterSpec } from './cluster.js';
 import { AnyMap, AnyValue, DnsLabel, DnsName, LabelMap, MapOf, Maybe, OneOf, Struct, Text } from './common.js';
 import { FleetSpec } from './fleet.js';
 import { ExternalServiceSpec, FederationSpec, FederationStatus } from './mesh.js';
+import { ObservedSpec } from './observed.js';
 import { OverrideSpec } from './override.js';
 import { PropagationSpec } from './propagation.js';
 import { QuotaSpec } from './quota.js';
@@ -56,6 +57,8 @@ function bodyOf({ role, apiVersion }: DeclarationKind): TProperties {
       return { spec: FederationSpec, status: Maybe(FederationStatus) };
     case 'external':
       return { spec: ExternalServiceSpec };
+    case 'observed':
+      return { spec: ObservedSpec };
     case 'rule':
       return { spec: CheckRuleSpec };
     case 'quota':

@@ -47,7 +47,7 @@ export const ClusterMesh = Struct({
   rootCA: Maybe(Text, 'The public root certificate, as PEM, if it is not the same in all clusters.'),
 });
 
-const PeerMetadata = Type.Object({
+export const PeerMetadata = Type.Object({
   public: Maybe(Type.Object({ rootCA: Maybe(Text), clusterUUID: Maybe(Text), authnKeyPub: Maybe(Text) })),
   private: Maybe(
     Type.Object({
@@ -63,6 +63,8 @@ const PeerMetadata = Type.Object({
     }),
   ),
 });
+
+export type PeerMetadata = Static<typeof PeerMetadata>;
 
 export const FederationSpec = Struct({
   trustDomain: TrustDomain,

@@ -11,33 +11,41 @@ function namesIn({ value, path }: Part<ClusterAffinity>): Part<string>[] {
   );
 }
 
+/** Each place where a policy or a quota names a cluster. */
+export function clusterMentions(fleet: Fleet): (Part<string> & { declaration: Declaration<unknown> })[] {
+  const within = (declaration: Declaration<unknown>, parts: Part<string>[]): ReturnType<typeof clusterMentions> =>
+    parts.map((part) => ({ ...part, declaration }));
+  return [
+    ...fleet.propagationPolicies.flatMap((policy) =>
+      within(policy, [
+        ...placementAffinities(policy.spec).flatMap(namesIn),
+        ...partsOf(policy.spec.suspension?.dispatchingOnClusters?.clusterNames, [
+          'suspension',
+          'dispatchingOnClusters',
+          'clusterNames',
+        ]),
+      ]),
+    ),
+    ...fleet.overridePolicies.flatMap((policy) => within(policy, overrideAffinities(policy.spec).flatMap(namesIn))),
+    ...fleet.quotas.flatMap((quota) =>
+      within(
+        quota,
+        partsOf(quota.spec.staticAssignments, ['staticAssignments']).map(({ value, path }) => ({
+          value: value.clusterName,
+          path,
+        })),
+      ),
+    ),
+  ];
+}
+
 /** Karmada passes over a name that is no cluster's. It is mostly a slip, so it gets a warning. */
 export function checkClusterNames(fleet: Fleet, diagnostics: Diagnostics): void {
   const names = new Set(fleet.clusters.map(({ name }) => name));
   const ids = new Set(fleet.clusters.map(({ spec }) => spec.id));
-  const check = (declaration: Declaration<unknown>, parts: Part<string>[]): void => {
-    for (const { value, path } of parts) {
-      if (names.has(value) || (declaration.isAck && ids.has(value))) continue;
-      const remedy = didYouMean(value, names) ?? 'Declare that Cluster, or remove the name.';
-      new Findings(declaration, diagnostics).warn(path, `there is no cluster named ${value}`, remedy);
-    }
-  };
-  for (const policy of fleet.propagationPolicies) {
-    const suspended = partsOf(policy.spec.suspension?.dispatchingOnClusters?.clusterNames, [
-      'suspension',
-      'dispatchingOnClusters',
-      'clusterNames',
-    ]);
-    check(policy, [...placementAffinities(policy.spec).flatMap(namesIn), ...suspended]);
-  }
-  for (const policy of fleet.overridePolicies) check(policy, overrideAffinities(policy.spec).flatMap(namesIn));
-  for (const quota of fleet.quotas) {
-    check(
-      quota,
-      partsOf(quota.spec.staticAssignments, ['staticAssignments']).map(({ value, path }) => ({
-        value: value.clusterName,
-        path,
-      })),
-    );
+  for (const { value, path, declaration } of clusterMentions(fleet)) {
+    if (names.has(value) || (declaration.isAck && ids.has(value))) continue;
+    const remedy = didYouMean(value, names) ?? 'Declare that Cluster, or remove the name.';
+    new Findings(declaration, diagnostics).warn(path, `there is no cluster named ${value}`, remedy);
   }
 }

@@ -4,9 +4,17 @@ import { describeLocation, type Diagnostics } from '../../model/diagnostics.js';
 import { Findings } from '../../model/findings.js';
 import type { Declaration, DeclarationsByRole, Origin, PropagationPolicy } from '../../model/fleet.js';
 import { annotationsOf, describe, labelsOf } from '../../model/identity.js';
+import { valueAt } from '../../model/json.js';
+import { OBSERVED_FORMAT } from '../../model/observed.js';
 import type { ObjectDocument } from '../documents.js';
 import { checkCluster, checkQuota, checkSettings } from './fleet-rules.js';
-import { checkConnectionConfig, checkExternalService, checkFederation, checkTrafficPolicy } from './mesh-rules.js';
+import {
+  checkConnectionConfig,
+  checkExternalService,
+  checkFederation,
+  checkObservedPeers,
+  checkTrafficPolicy,
+} from './mesh-rules.js';
 import { checkOverride } from './override-rules.js';
 import { withPreset } from './presets.js';
 import { checkPropagation } from './propagation-rules.js';
@@ -23,6 +31,7 @@ const RULES: { [R in Role]?: (declaration: DeclarationsByRole[R], findings: Find
   traffic: checkTrafficPolicy,
   connection: checkConnectionConfig,
   federation: checkFederation,
+  observed: checkObservedPeers,
   external: checkExternalService,
 };
 
@@ -55,7 +64,18 @@ export class DeclarationCollection {
       value: { metadata },
     } = document;
     const identity = { kind, name: metadata.name, namespace: namespaced ? metadata.namespace || 'default' : undefined };
-    const isFirst = this.claim(role === 'fleet' ? 'a Fleet' : describe(identity), document);
+    const isFirst = this.claim(
+      role === 'fleet' ? 'a Fleet' : role === 'observed' ? 'the ObservedState' : describe(identity),
+      document,
+    );
+    if (role === 'observed' && Number(valueAt(document.value, ['spec', 'format'])) > OBSERVED_FORMAT) {
+      this.diagnostics.error(
+        locate(['spec', 'format']),
+        'the observed state was written by a newer Fleetmoor',
+        'Upgrade Fleetmoor.',
+      );
+      return undefined;
+    }
     const value = checkSchema(document, type, this.diagnostics);
     if (!value) return undefined;
     const written: Declaration<unknown> = {

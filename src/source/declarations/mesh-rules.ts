@@ -7,11 +7,13 @@ import type {
   ConnectionConfig,
   ExternalService,
   Federation,
+  ObservedState,
   FleetSettings,
   TrafficPolicy,
 } from '../../model/fleet.js';
 import { objectAt, type Path, stringAt } from '../../model/json.js';
 import { isAddress, isHostName, overlap, parseCidr } from '../../model/network.js';
+import type { PeerMetadata } from '../../model/schema/mesh.js';
 import { partsOf } from '../../model/policy-parts.js';
 
 const PEM_CERTIFICATE = /-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g;
@@ -127,17 +129,19 @@ export function checkConnectionConfig({ spec }: ConnectionConfig, findings: Find
   }
 }
 
+function checkPeerMetadata(metadata: PeerMetadata | undefined, at: Path, findings: Findings): void {
+  checkRoot(metadata?.public?.rootCA, [...at, 'public', 'rootCA'], findings);
+  for (const { value, path } of partsOf(metadata?.private?.ingressGateways, [...at, 'private', 'ingressGateways']))
+    checkReachable(value.address, [...path, 'address'], findings);
+}
+
 export function checkFederation({ status }: Federation, findings: Findings): void {
-  const cache = ['status', 'metadataCache'];
-  const inStatus = findings.fromRoot();
-  checkRoot(status?.metadataCache?.public?.rootCA, [...cache, 'public', 'rootCA'], inStatus);
-  for (const { value, path } of partsOf(status?.metadataCache?.private?.ingressGateways, [
-    ...cache,
-    'private',
-    'ingressGateways',
-  ])) {
-    checkReachable(value.address, [...path, 'address'], inStatus);
-  }
+  checkPeerMetadata(status?.metadataCache, ['status', 'metadataCache'], findings.fromRoot());
+}
+
+export function checkObservedPeers({ spec }: ObservedState, findings: Findings): void {
+  for (const [name, metadata] of Object.entries(spec.peers ?? {}))
+    checkPeerMetadata(metadata, ['peers', name], findings);
 }
 
 export function checkExternalService({ name, spec }: ExternalService, findings: Findings): void {

@@ -16,7 +16,10 @@ const WITHOUT_EFFECT = [
     path: ['placement', 'workloadAffinity'],
     because: 'it depends on the order of scheduling; give the workloads one policy instead',
   },
-  { path: ['failover'], because: 'Fleetmoor does not watch health. To move workloads off a cluster, taint it' },
+  ...['application', 'cluster'].map((part) => ({
+    path: ['failover', part, 'statePreservation'],
+    because: "no workload's status is carried into the repo",
+  })),
 ];
 
 function checkAffinities(placement: Placement, findings: Findings): void {
@@ -91,10 +94,14 @@ function checkTolerations(placement: Placement, findings: Findings): void {
   for (const { value, path } of partsOf(placement.clusterTolerations, ['placement', 'clusterTolerations'])) {
     if (!value.key && value.operator !== 'Exists')
       findings.error(path, 'a toleration without a key needs the operator Exists', 'Add one of the two.');
-    if (value.tolerationSeconds !== undefined) {
+    if (
+      value.tolerationSeconds !== undefined &&
+      value.key &&
+      !/^cluster\.karmada\.io\/(unreachable|not-ready)$/.test(value.key)
+    ) {
       findings.warn(
         [...path, 'tolerationSeconds'],
-        'tolerationSeconds has no effect: a render has no clock, so the taint is tolerated for good',
+        'tolerationSeconds has no effect: only an observed outage is timed, so this taint is tolerated for good',
         'Remove the field or the toleration.',
       );
     }

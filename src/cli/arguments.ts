@@ -1,0 +1,38 @@
+import { Argument, InvalidArgumentError, Option } from 'commander';
+import type { Shard } from '../output/shards.js';
+
+/** An unset shell variable must not quietly mean the current folder or the work tree. */
+export function filled(value: string): string {
+  if (value === '') throw new InvalidArgumentError('It is empty.');
+  return value;
+}
+
+export function numberIn(least: number, most: number): (value: string) => number {
+  return (value) => {
+    const number = Number(filled(value));
+    if (!(number >= least && number <= most)) throw new InvalidArgumentError(`Give a number from ${least} to ${most}.`);
+    return number;
+  };
+}
+
+export function kindAndName(value: string): string {
+  if (!/^[^/]+\/[^/]+$/.test(value)) throw new InvalidArgumentError('Write it like deployment/web.');
+  return value;
+}
+
+export function shard(value: string): Shard {
+  const [, index = 0, count = 0] = /^(\d{1,6})\/(\d{1,6})$/.exec(value)?.map(Number) ?? [];
+  if (index < 1 || index > count) throw new InvalidArgumentError('Write it like 1/4, counting from 1.');
+  return { index, count };
+}
+
+export const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, filled(value)];
+export const fleetFolder = (): Argument => new Argument('[dir]', "the fleet's folder").default('.').argParser(filled);
+export const format = (...more: string[]): Option =>
+  new Option('--format <format>', 'of the result').choices(['text', 'json', ...more]).default('text');
+
+export function clusterName(value: string): string {
+  if (!/^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$/.test(value))
+    throw new InvalidArgumentError('Use lower-case letters, digits and dashes.');
+  return value;
+}

@@ -1,0 +1,28 @@
+import { type Access, Contexts } from '../live/contexts.js';
+import { findDrift } from '../live/drift.js';
+import { selectClusters } from '../render.js';
+import { formatDrift } from '../report/live.js';
+import { renderRevision } from '../review.js';
+import { EXIT, type ExitCode, print, printDiagnostics, printJson } from './console.js';
+
+export interface DriftFlags extends Access {
+  readonly cluster?: string[];
+  readonly exitCode?: boolean;
+  readonly format: 'text' | 'json';
+}
+
+export async function driftCommand(dir: string, flags: DriftFlags): Promise<ExitCode> {
+  const { rendering, diagnostics } = await renderRevision(dir, undefined);
+  printDiagnostics(diagnostics, dir);
+  if (!rendering) return EXIT.failed;
+  const names = selectClusters(rendering, flags.cluster ?? []);
+  const clusters = await findDrift(
+    new Contexts(flags),
+    rendering,
+    rendering.fleet.clusters.filter(({ name }) => names.includes(name)),
+  );
+  const ok = clusters.every(({ problems }) => problems.length === 0);
+  if (flags.format === 'json') printJson({ ok, clusters });
+  else print(formatDrift(clusters));
+  return ok && !(flags.exitCode && clusters.some(({ drift }) => drift.length > 0)) ? EXIT.ok : EXIT.failed;
+}

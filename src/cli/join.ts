@@ -1,0 +1,10 @@
+import { joinCluster, type JoinOptions } from '../membership/join.js';
+import { formatJoined } from '../report/membership.js';
+import { EXIT, type ExitCode, print, printDiagnostics } from './console.js';
+
+export async function joinCommand(name: string, dir: string, options: JoinOptions): Promise<ExitCode> {
+  const { joined, diagnostics } = await joinCluster(dir, name, options);
+  printDiagnostics(diagnostics, dir);
+  if (joined) print(formatJoined(joined));
+  return joined ? EXIT.ok : EXIT.failed;
+}

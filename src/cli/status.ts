@@ -1,0 +1,15 @@
+import { formatStatus } from '../report/live.js';
+import { fleetStatus, type StatusOptions } from '../status.js';
+import { EXIT, type ExitCode, print, printDiagnostics, printJson } from './console.js';
+
+export interface StatusFlags extends StatusOptions {
+  readonly format: 'text' | 'json';
+}
+
+export async function statusCommand(dir: string, flags: StatusFlags): Promise<ExitCode> {
+  const result = await fleetStatus(dir, flags, Date.now());
+  printDiagnostics(result.diagnostics, dir);
+  if (flags.format === 'json') printJson(result);
+  else if (result.clusters.length > 0) print(formatStatus(result.clusters, flags.write ? result.changes : undefined));
+  return result.ok ? EXIT.ok : EXIT.failed;
+}

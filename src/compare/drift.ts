@@ -1,0 +1,80 @@
+import { annotationsOf, type Identity, identityOf, type KubeObject, SOURCE_ANNOTATION } from '../model/identity.js';
+import { child, type Json, listAt, stringAt, valueAt } from '../model/json.js';
+import { type Allowance, allows, type Caller } from './allowances.js';
+import { isSecret, repoValue, toJson } from './describe.js';
+import type { DesiredState } from './desired.js';
+import { describeField, type Difference, differences } from './differences.js';
+import { guardPolicy } from './guard-policy.js';
+import { normalize } from './normalize.js';
+
+export interface DriftedField {
+  readonly field: string;
+  /** Absent where the field is. */
+  readonly repo?: Json;
+  readonly live?: Json;
+}
+
+export interface Drift extends Identity {
+  /** `extra`: labelled as ours, and no longer rendered. */
+  readonly state: 'changed' | 'missing' | 'extra';
+  readonly source?: string;
+  readonly fields: readonly DriftedField[];
+}
+
+/** The server picks it once, from the first tag, and keeps it when the tag changes. */
+const STICKY_DEFAULTS: Allowance = {
+  when: 'undeclared',
+  paths: ['/spec', '/spec/template/spec', '/spec/jobTemplate/spec/template/spec'].map(
+    (pod) => `${pod}/*ontainers/*/imagePullPolicy`,
+  ),
+};
+
+/** Nobody knows who made a stored change, so a controller's allowance holds only where it has written to the object. */
+function writersOf(live: KubeObject): Caller[] {
+  const managers = listAt(live, ['metadata', 'managedFields'])
+    .filter((entry) => child(entry, 'subresource') !== 'status')
+    .map((entry) => stringAt(entry, ['manager']) ?? '');
+  return ['', ...managers.flatMap((manager) => stringAt(guardPolicy().managers, [manager]) ?? [])].map((username) => ({
+    username,
+    groups: [],
+  }));
+}
+
+export function driftedFields(repo: KubeObject, live: KubeObject, state: DesiredState): DriftedField[] {
+  const situation = { identity: identityOf(repo), repo, creating: true };
+  const [rules, writers] = [[...state.allowancesFor(repo), STICKY_DEFAULTS], writersOf(live)];
+  const isAllowed = (difference: Difference): boolean =>
+    writers.some((caller) => rules.some((rule) => allows(rule, difference, { ...situation, caller }))) ||
+    (state.settings.ignore ?? []).some((rule) => allows(rule, difference, situation));
+  const shown = (normal: Difference['live'], value: Json): Json | undefined =>
+    normal === undefined ? undefined : isSecret(repo) ? '(hidden)' : value;
+  return differences(normalize(live, state.definitions), state.normalOf(repo))
+    .filter((difference) => !isAllowed(difference))
+    .map((difference) => ({
+      field: `${describeField(difference.path)}${difference.reordered ? ' (order)' : ''}`,
+      repo: shown(difference.repo, repoValue(difference, repo).value),
+      live: shown(difference.live, liveValue(difference, live)),
+    }));
+}
+
+function liveValue({ path, live }: Difference, object: KubeObject): Json {
+  return (
+    valueAt(
+      object,
+      path.map((step) => (typeof step === 'string' ? step : step.index)),
+    ) ?? toJson(live)
+  );
+}
+
+export function driftOf(state: Drift['state'], object: KubeObject, fields: readonly DriftedField[] = []): Drift {
+  return { state, ...identityOf(object), source: annotationsOf(object)[SOURCE_ANNOTATION], fields };
+}
+
+/** Controllers copy labels and annotations to what they make, so those alone do not show that an object was rendered. */
+export function wasRendered(live: KubeObject): boolean {
+  return (
+    SOURCE_ANNOTATION in annotationsOf(live) &&
+    listAt(live, ['metadata', 'ownerReferences']).length === 0 &&
+    !valueAt(live, ['metadata', 'deletionTimestamp'])
+  );
+}
