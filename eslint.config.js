@@ -12,7 +12,7 @@ export default defineConfig(
   js.configs.recommended,
   ts.configs.recommended,
   {
-    files: ['src/**/*.ts', 'webhook/**/*.ts', 'action/**/*.ts', 'scripts/**/*.ts', 'bench/**/*.ts'],
+    files: ['src/**/*.ts', 'webhook/**/*.ts', 'action/**/*.ts', 'scripts/**/*.ts', 'bench/**/*.ts', 'page/**/*.ts'],
     extends: [ts.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

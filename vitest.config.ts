@@ -27,6 +27,7 @@ export default defineConfig({
           fileParallelism: false,
         },
       },
+      { test: { ...shared, name: 'browser', include: ['test/browser/*.test.ts'] } },
     ],
   },
 });

@@ -4,6 +4,8 @@ kind: Fleet
 metadata: { name: failover }
 spec:
   mesh: { strictMutualTLS: true, leastPrivilege: true }
+  checks:
+    resilience: [{ services: [orders, worker], survive: region }]
 ---
 apiVersion: fleetmoor.dev/v1alpha1
 kind: Cluster

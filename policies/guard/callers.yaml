@@ -63,4 +63,4 @@ managers:
   pilot-discovery: system:serviceaccount:istio-system:istiod
   rollouts-controller: system:serviceaccount:argo-rollouts:argo-rollouts
   flagger: system:serviceaccount:flagger-system:flagger
-  fleetmoor: system:serviceaccount:fleetmoor-system:fleetmoor-guard
+  fleetmoor-guard: system:serviceaccount:fleetmoor-system:fleetmoor-guard

@@ -12,6 +12,7 @@ import { checkDangers } from './dangers.js';
 import { allRules, checkDataRules, type RuleInfo } from './data-rules.js';
 import type { Finding, Observation, Report } from './finding.js';
 import { referenceChecker } from './references.js';
+import { checkResilience } from './resilience.js';
 import { resourceChecker } from './resource-rules.js';
 import { checkSchemas } from './schemas.js';
 import { checkWorkloads } from './workload-rules.js';
@@ -132,6 +133,7 @@ export async function runChecks(rendering: Rendering, base: Rendering | undefine
   }
   checkWorkloads(fleet, objects, report);
   checkEndpoints(rendering, report);
+  checkResilience(rendering, report, diagnostics);
   if (base) checkDangers(base, rendering, report);
   return { findings: findings(), diagnostics: diagnostics.list(), rules };
 }

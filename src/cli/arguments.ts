@@ -1,5 +1,6 @@
 import { Argument, InvalidArgumentError, Option } from 'commander';
 import type { Shard } from '../output/shards.js';
+import type { Domain } from '../simulate/outages.js';
 
 /** An unset shell variable must not quietly mean the current folder or the work tree. */
 export function filled(value: string): string {
@@ -35,4 +36,10 @@ export function clusterName(value: string): string {
   if (!/^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$/.test(value))
     throw new InvalidArgumentError('Use lower-case letters, digits and dashes.');
   return value;
+}
+
+export function outages(value: string, earlier: Domain[] = []): Domain[] {
+  const [, scope, name] = /^(cluster|region|zone|provider)=(.+)$/.exec(value) ?? [];
+  if (!name) throw new InvalidArgumentError('Write cluster=NAME, region=NAME, zone=NAME or provider=NAME.');
+  return [...earlier, { scope: scope as Domain['scope'], name }];
 }

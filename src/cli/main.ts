@@ -3,7 +3,7 @@ import { Command, CommanderError, Option } from 'commander';
 import type { GuardFlags } from '../../webhook/main.js';
 import { UserError } from '../model/diagnostics.js';
 import { packageVersion } from '../source/files/shipped.js';
-import { filled, fleetFolder, format, kindAndName, numberIn, repeated, shard } from './arguments.js';
+import { filled, fleetFolder, format, kindAndName, numberIn, outages, repeated, shard } from './arguments.js';
 import { addLiveCommands } from './live-commands.js';
 import { EXIT, printDiagnostics } from './console.js';
 import type { CheckFlags } from './check.js';
@@ -11,6 +11,7 @@ import type { DiffFlags } from './diff.js';
 import type { ExplainFlags } from './explain.js';
 import type { PublishFlags } from './publish.js';
 import type { RenderFlags } from './render.js';
+import type { SimulateFlags } from './simulate.js';
 
 // Each command is imported when it runs, so that none pays for another's libraries.
 
@@ -74,6 +75,25 @@ program
   .addOption(format())
   .action(async (target: string, dir: string, flags: ExplainFlags) => {
     process.exitCode = await (await import('./explain.js')).explainCommand(target, dir, flags);
+  });
+
+program
+  .command('simulate')
+  .description('show what an outage does to traffic and replicas')
+  .addArgument(fleetFolder())
+  .requiredOption('--down <scope=name>', 'a cluster, region, zone or provider; may be repeated', outages)
+  .addOption(format('markdown'))
+  .action(async (dir: string, flags: SimulateFlags) => {
+    process.exitCode = await (await import('./simulate.js')).simulateCommand(dir, flags);
+  });
+
+program
+  .command('report')
+  .description('write the fleet as one HTML page')
+  .addArgument(fleetFolder())
+  .requiredOption('--out <file>', 'where to write', filled)
+  .action(async (dir: string, { out }: { out: string }) => {
+    process.exitCode = await (await import('./report.js')).reportCommand(dir, out);
   });
 
 program

@@ -17,6 +17,15 @@ export type Waiver = Static<typeof Waiver>;
 export const CheckSettings = Struct({
   severity: Maybe(MapOf(Severity), 'By the id of a rule.'),
   waivers: Maybe(Type.Array(Waiver)),
+  resilience: Maybe(
+    Type.Array(
+      Struct({
+        services: Maybe(Type.Array(Word, { minItems: 1 }), 'Identities. Absent: all.'),
+        survive: OneOf('cluster', 'zone', 'region', 'provider'),
+      }),
+    ),
+    'Promises that services survive the loss of any one such place.',
+  ),
 });
 
 export const CheckRuleSpec = Struct({

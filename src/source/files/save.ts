@@ -3,7 +3,7 @@ import { basename, dirname, join } from 'node:path';
 import { UserError } from '../../model/diagnostics.js';
 import { systemReason } from './system-error.js';
 
-/** Replaces a file of the repo in one step, or removes it. */
+/** Replaces a file in one step, or removes it. */
 export function saveFile(path: string, text: string | undefined): void {
   const exists = existsSync(path);
   const real = exists ? realpathSync(path) : path;

@@ -1,0 +1,15 @@
+import { pageData } from '../report/page/data.js';
+import { formatPage } from '../report/page/html.js';
+import { checkRendering, renderRevision } from '../review.js';
+import { saveFile } from '../source/files/save.js';
+import { EXIT, type ExitCode, print, printDiagnostics } from './console.js';
+
+export async function reportCommand(dir: string, out: string): Promise<ExitCode> {
+  const result = await renderRevision(dir, undefined);
+  printDiagnostics(result.diagnostics, dir);
+  if (!result.rendering) return EXIT.failed;
+  const { diagnostics, findings } = await checkRendering(result, undefined);
+  saveFile(out, formatPage(pageData(result.rendering, [...diagnostics, ...findings])));
+  print(`Wrote ${out}\n`);
+  return EXIT.ok;
+}
