@@ -60,13 +60,9 @@ function showLists(): void {
   );
 }
 
-function describeOutage({ losesCalls, sections }: PageOutage): HTMLElement[] {
+function describeOutage({ verdict, isHarmful, sections }: PageOutage): HTMLElement[] {
   return [
-    html(
-      'h3',
-      { class: losesCalls ? 'bad' : '' },
-      `With the ${picked} down, ${losesCalls ? 'calls are lost' : 'no call is lost'}.`,
-    ),
+    html('h3', { class: isHarmful ? 'bad' : '' }, `With the ${picked} down, ${verdict}.`),
     ...sections.map(({ title, lines }) =>
       html(
         'details',

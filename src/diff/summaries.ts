@@ -45,7 +45,7 @@ export function imageShift(before: string, after: string): [string, string] {
     : [before, after];
 }
 
-function replicasIn(objects: ClusterObjects | undefined, cluster: string): Map<string, number> {
+export function replicasIn(objects: ClusterObjects | undefined, cluster: string): Map<string, number> {
   const counts = new Map<string, number>();
   for (const { object } of objects?.get(cluster) ?? []) {
     const path = workloadKindOf(object)?.count;

@@ -1,4 +1,4 @@
-import { listOf } from '../model/wording.js';
+import { count, listOf } from '../model/wording.js';
 import type { AtOnce, CallChange, Simulation } from '../simulate/simulate.js';
 import { printable } from './diagnostics.js';
 import { describeShares } from './diff-lines.js';
@@ -16,10 +16,10 @@ function callLine({ caller, host, clusters, before, after, lost }: CallChange): 
 
 const filled = (sections: OutageSection[]): OutageSection[] => sections.filter(({ lines }) => lines.length > 0);
 
-export function atOnceSections({ calls, gone, broken, load }: AtOnce): OutageSection[] {
+export function atOnceSections({ calls, stopped, broken, load }: AtOnce): OutageSection[] {
   return filled([
     { title: 'Calls lost', lines: calls.filter(({ lost }) => lost > 0).map(callLine) },
-    { title: 'Services with no replica left', lines: gone },
+    { title: 'Workloads with no replica left', lines: stopped },
     {
       title: 'Services that break in turn',
       lines: broken.map(
@@ -55,10 +55,14 @@ function moments({ atOnce, afterFailover: { replicas, unfit, lostCalls } }: Simu
   ];
 }
 
-function verdict({ ok, down }: Simulation): string {
+export function describeHarm(losesCalls: boolean, stopped: readonly string[]): string {
+  return `${losesCalls ? 'calls are lost' : 'no call is lost'}${stopped.length > 0 ? `, and ${count(stopped.length, 'workload')} ${stopped.length === 1 ? 'stops' : 'stop'}` : ''}`;
+}
+
+function verdict({ ok, down, atOnce }: Simulation): string {
   return down.length === 0
     ? 'No cluster goes down: each also spans a zone that stays up.'
-    : `With ${listOf(down, 8)} down, ${ok ? 'no call is lost' : 'calls are lost'}.`;
+    : `With ${listOf(down, 8)} down, ${describeHarm(!ok, atOnce.stopped)}.`;
 }
 
 export function formatSimulation(simulation: Simulation): string {

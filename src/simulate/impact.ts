@@ -1,5 +1,7 @@
+import { replicasIn } from '../diff/summaries.js';
 import { EVERYONE } from '../mesh/calls.js';
 import { getOrCreate, groupBy, sum } from '../model/collections.js';
+import type { ClusterObjects } from '../model/placed.js';
 import type { Rendering } from '../pipeline.js';
 import { lostShare, rounded, type Shares, TrafficModel } from '../traffic/model.js';
 import { type Flow, flowsOf } from './flows.js';
@@ -33,6 +35,8 @@ export interface Impact {
   readonly flows: readonly ChangedFlow[];
   /** The services with no replica left. */
   readonly gone: readonly string[];
+  /** The workloads with none left, in the mesh or not. */
+  readonly stopped: readonly string[];
   readonly broken: readonly Broken[];
   /** Only where it grows. */
   readonly load: readonly Load[];
@@ -41,17 +45,38 @@ export interface Impact {
 const LONGEST_CHAIN = 8;
 const instance = (service: string, cluster: string): string => `${service} ${cluster}`;
 
+/** Names, each with the clusters that run it. */
+type Homes = readonly (readonly [string, readonly string[]])[];
+
+function homesOfWorkloads(objects: ClusterObjects): Homes {
+  const homes = new Map<string, string[]>();
+  for (const cluster of objects.keys()) {
+    for (const [name, replicas] of replicasIn(objects, cluster))
+      if (replicas > 0) getOrCreate(homes, name, () => []).push(cluster);
+  }
+  return [...homes];
+}
+
+function allDown(homes: Homes, down: ReadonlySet<string>): string[] {
+  return homes
+    .filter(([, clusters]) => clusters.length > 0 && clusters.every((name) => down.has(name)))
+    .map(([name]) => name)
+    .sort();
+}
+
 /** What outages do to calls before anything is rendered anew. It indexes once, to answer for many. */
 export class ImpactModel {
   readonly flows: readonly Flow[];
   private readonly traffic: TrafficModel;
   private readonly byService: ReadonlyMap<string, readonly Flow[]>;
-  private readonly homes: readonly (readonly [string, readonly string[]])[];
+  private readonly homes: Homes;
+  private readonly workloadHomes: Homes;
 
   constructor(rendering: Pick<Rendering, 'objects' | 'mesh'>) {
     this.traffic = new TrafficModel(rendering);
     this.flows = flowsOf(rendering, this.traffic);
     this.byService = groupBy(this.flows, ({ service }) => service);
+    this.workloadHomes = homesOfWorkloads(rendering.objects);
     this.homes = [...rendering.mesh.catalog.byIdentity].map(([identity, services]) => [
       identity,
       services.flatMap(({ workloads }) =>
@@ -78,10 +103,8 @@ export class ImpactModel {
     );
     return {
       flows: [...changed.values()],
-      gone: this.homes
-        .filter(([, homes]) => homes.length > 0 && homes.every((name) => down.has(name)))
-        .map(([identity]) => identity)
-        .sort(),
+      gone: allDown(this.homes, down),
+      stopped: allDown(this.workloadHomes, down),
       broken: this.cascade(
         [...changed.values()].filter(({ lost }) => lost > 0).map(({ flow }) => flow),
         sharesOf,

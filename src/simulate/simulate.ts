@@ -22,7 +22,8 @@ export interface CallChange {
 export interface AtOnce {
   /** The lost ones first. */
   readonly calls: readonly CallChange[];
-  readonly gone: readonly string[];
+  /** The workloads with no replica left. */
+  readonly stopped: readonly string[];
   readonly broken: readonly (Omit<Broken, 'cluster'> & { readonly clusters: readonly string[] })[];
   readonly load: readonly Load[];
 }
@@ -66,8 +67,8 @@ function callChanges(flows: readonly ChangedFlow[]): CallChange[] {
   return merged(changes).sort((a, b) => b.lost - a.lost);
 }
 
-export function summarize({ flows, gone, broken, load }: Impact): AtOnce {
-  return { calls: callChanges(flows), gone, broken: merged(broken), load };
+export function summarize({ flows, stopped, broken, load }: Impact): AtOnce {
+  return { calls: callChanges(flows), stopped, broken: merged(broken), load };
 }
 
 function overfull({ fleet, objects }: Rendering, down: ReadonlySet<string>): Misfit[] {

@@ -120,7 +120,7 @@ describe('simulate', () => {
     const { ok, atOnce, afterFailover } = simulate(await renderingOf(chain(['west'])), [
       { scope: 'region', name: 'west' },
     ]);
-    expect([ok, atOnce.gone]).toEqual([false, ['stock']]);
+    expect([ok, atOnce.stopped]).toEqual([false, ['Deployment shop/stock']]);
     expect(atOnce.broken).toEqual([
       { service: 'orders', clusters: ['east'], failing: 100, chain: ['default.stock.global'] },
       { service: 'web', clusters: ['europe'], failing: 100, chain: [HOST, 'default.stock.global'] },

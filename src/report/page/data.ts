@@ -12,7 +12,7 @@ import { clustersDown, domainsOf } from '../../simulate/outages.js';
 import { summarize } from '../../simulate/simulate.js';
 import { formatExplanation } from '../explain.js';
 import { headline } from '../findings.js';
-import { atOnceSections } from '../simulation.js';
+import { atOnceSections, describeHarm } from '../simulation.js';
 import type { PageData, PageObject, PageOutage } from './shape.js';
 
 const MOST_LINES = 100;
@@ -44,6 +44,7 @@ function outagesOf({ fleet: { clusters } }: Rendering, model: ImpactModel): Page
   ].map((domain): [string, PageOutage] => {
     const down = clustersDown(clusters, [domain]);
     const impact = model.of(down);
+    const losesCalls = impact.flows.some(({ lost }) => lost > 0);
     const sections = atOnceSections(summarize(impact)).map(({ title, lines }) => ({
       title: `${title} (${lines.length})`,
       lines:
@@ -54,7 +55,13 @@ function outagesOf({ fleet: { clusters } }: Rendering, model: ImpactModel): Page
     );
     return [
       `${domain.scope} ${domain.name}`,
-      { down: [...down], losesCalls: impact.flows.some(({ lost }) => lost > 0), shares, sections },
+      {
+        down: [...down],
+        verdict: describeHarm(losesCalls, impact.stopped),
+        isHarmful: losesCalls || impact.stopped.length > 0,
+        shares,
+        sections,
+      },
     ];
   });
   return Object.fromEntries(entries);

@@ -12,7 +12,8 @@ export interface PageFlow {
 
 export interface PageOutage {
   readonly down: readonly string[];
-  readonly losesCalls: boolean;
+  readonly verdict: string;
+  readonly isHarmful: boolean;
   /** The new shares, by the index of the flow. */
   readonly shares: Readonly<Record<number, PageShares>>;
   readonly sections: readonly { readonly title: string; readonly lines: readonly string[] }[];

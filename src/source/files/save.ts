@@ -5,16 +5,19 @@ import { systemReason } from './system-error.js';
 
 /** Replaces a file in one step, or removes it. */
 export function saveFile(path: string, text: string | undefined): void {
-  const exists = existsSync(path);
-  const real = exists ? realpathSync(path) : path;
-  const beside = join(dirname(real), `.${basename(real)}.${process.pid}`);
+  let beside: string | undefined;
   try {
     if (text === undefined) return rmSync(path);
+    const stats = statSync(path, { throwIfNoEntry: false });
+    // A pipe or a device is written to, never replaced.
+    if (stats && !stats.isFile()) return writeFileSync(path, text);
+    const real = stats ? realpathSync(path) : path;
+    beside = join(dirname(real), `.${basename(real)}.${process.pid}`);
     writeFileSync(beside, text);
-    if (exists) chmodSync(beside, statSync(real).mode);
+    if (stats) chmodSync(beside, stats.mode);
     renameSync(beside, real);
   } catch (error) {
-    rmSync(beside, { force: true });
+    if (beside && existsSync(beside)) rmSync(beside);
     throw new UserError(
       `cannot write ${path}: ${systemReason(error) ?? 'an unknown fault'}`,
       'Mend that, and run the command again.',
