@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
 import { memoize } from '../model/collections.js';
 import type { Cluster } from '../model/fleet.js';
-import type { KubeObject } from '../model/identity.js';
+import { groupOf, type KubeObject } from '../model/identity.js';
 import { listAt, stringAt } from '../model/json.js';
 import { type ApiClient, ApiError } from './client.js';
 
@@ -52,6 +52,17 @@ export class Resources {
 
   async served({ apiVersion, kind }: ObjectType): Promise<ServedKind | undefined> {
     return (await this.kindsIn(apiVersion)).find((one) => one.kind === kind);
+  }
+
+  /** In any version. A file left out for its old version alone would delete an object that lives on under the new. */
+  async servesKind(type: ObjectType): Promise<boolean> {
+    if (await this.served(type)) return true;
+    const group = groupOf(type.apiVersion);
+    const versions = group ? listAt(await this.client.find(`/apis/${group}`), ['versions']) : [];
+    const found = await Promise.all(
+      versions.map((one) => this.served({ apiVersion: stringAt(one, ['groupVersion']) ?? '', kind: type.kind })),
+    );
+    return found.some(Boolean);
   }
 
   async preferredVersions(): Promise<string[]> {

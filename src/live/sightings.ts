@@ -28,6 +28,10 @@ async function sight(resources: Resources, cluster: Cluster, { types, isOwn }: W
   await resources.id();
   await resources.confirm(cluster);
   const problems: string[] = [];
+  // A remote's Istio objects go to its primary.
+  const needed = types.needed.filter(
+    ({ apiVersion }) => !(cluster.spec.mesh?.controlPlane && apiVersion.includes('.istio.io/')),
+  );
   const part = <T>(reading: Promise<T>): Promise<T | undefined> =>
     reading.catch((error: unknown) => {
       if (!(error instanceof ApiError)) throw error;
@@ -38,7 +42,7 @@ async function sight(resources: Resources, cluster: Cluster, { types, isOwn }: W
     part(resources.list({ apiVersion: 'v1', kind: 'Node' })),
     part(resources.list({ apiVersion: 'v1', kind: 'Pod' }, RUNNING)),
     part(Promise.all(types.workloads.map((type) => resources.list(type, { labelSelector: `${MANAGED_LABEL}=true` })))),
-    part(Promise.all(types.needed.map((type) => resources.served(type)))),
+    part(Promise.all(needed.map((type) => resources.servesKind(type)))),
     part(resources.find(GUARD)),
   ]);
   const ready = nodes?.filter((node) => hasCondition(node, 'Ready'));
@@ -54,7 +58,7 @@ async function sight(resources: Resources, cluster: Cluster, { types, isOwn }: W
       ),
     lacks:
       served &&
-      types.needed
+      needed
         .filter((_, index) => !served[index])
         .map(typeName)
         .sort(),

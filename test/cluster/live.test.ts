@@ -3,10 +3,10 @@ import { delimiter, join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { keyOf } from '../../src/model/identity.js';
 import { readFiles, writeFiles } from '../support/files.js';
-import { calls, entryIn, workload } from '../support/mesh.js';
+import { calls, entryIn, member, workload } from '../support/mesh.js';
 import { configMap, namespace, object, placed, podTemplate, service, synced } from '../support/objects.js';
 import { stopAll } from '../support/processes.js';
-import { rendered } from '../support/render.js';
+import { parseAll, rendered } from '../support/render.js';
 import { fleetmoor } from '../support/tools.js';
 import { startCluster } from './api-server.js';
 
@@ -166,6 +166,23 @@ test('capacity divides the replicas, nothing has drifted, and an idle fleet reco
     ],
   });
   expect(run('drift --exit-code', asAdmin())).toMatchObject({ status: 0, stdout: 'east: no drift\nwest: no drift\n' });
+});
+
+test("a kind is recorded as lacking only if no version of it is served, and never for a remote's Istio objects", async () => {
+  const objects = [
+    object('policy/v1beta1', 'PodDisruptionBudget', 'old'),
+    object('example.com/v1', 'Widget', 'one'),
+    object('telemetry.istio.io/v1', 'Telemetry', 'one'),
+  ];
+  const other = writeFiles({
+    'fleet.yaml': [member('east'), member('west', 'west', { controlPlane: 'east' }), ...placed(objects)],
+  });
+  run(`status ${other} --write`);
+  const [{ spec }] = parseAll(readFileSync(join(other, 'observed.yaml'), 'utf8'));
+  expect([spec.clusters.east.lacks, spec.clusters.west.lacks]).toEqual([
+    ['example.com/v1 Widget', 'telemetry.istio.io/v1 Telemetry'],
+    ['example.com/v1 Widget'],
+  ]);
 });
 
 test('drift shows what was changed, removed and left over, past the first page, and hides a Secret', async () => {
