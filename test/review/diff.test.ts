@@ -9,7 +9,7 @@ import { toYaml, writeFiles } from '../support/files.js';
 import { app, calls, member, weights } from '../support/mesh.js';
 import { cluster, configMap, deployment, object, only, overriding, placed } from '../support/objects.js';
 import { diffOf, lineWith } from '../support/review.js';
-import { commitAll, fleetmoor, git } from '../support/tools.js';
+import { commitAll, fleetmoor, git, GIT_ENV } from '../support/tools.js';
 
 const names = Array.from({ length: 100 }, (_, index) => `c${String(index).padStart(2, '0')}`);
 const hundred = names.map((name) => cluster(name));
@@ -178,7 +178,7 @@ describe('the command', () => {
     git(repo, 'branch', 'topic');
     commitAll(writeFiles(files('2', '1'), repo));
     git(repo, 'checkout', 'topic');
-    const diff = (...args) => fleetmoor(['diff', join(repo, 'fleet'), '--base', 'main', ...args]);
+    const diff = (...args) => fleetmoor(['diff', join(repo, 'fleet'), '--base', 'main', ...args], { env: GIT_ENV });
     expect(diff('--exit-code').status).toBe(0);
     writeFiles(files('1', '2'), repo);
     expect(JSON.parse(diff('--format', 'json').stdout).objects).toMatchObject([{ name: 'b' }]);
