@@ -56,7 +56,10 @@ function moments({ atOnce, afterFailover: { replicas, unfit, lostCalls } }: Simu
 }
 
 export function describeHarm(losesCalls: boolean, stopped: readonly string[]): string {
-  return `${losesCalls ? 'calls are lost' : 'no call is lost'}${stopped.length > 0 ? `, and ${count(stopped.length, 'workload')} ${stopped.length === 1 ? 'stops' : 'stop'}` : ''}`;
+  if (stopped.length === 0) return losesCalls ? 'calls are lost' : 'no call is lost';
+  const stops = `${count(stopped.length, 'workload')} ${stopped.length === 1 ? 'stops' : 'stop'}`;
+  // Something may well call it in a way that the model does not follow.
+  return losesCalls ? `calls are lost, and ${stops}` : `${stops}, though no call to a mesh host is lost`;
 }
 
 function verdict({ ok, down, atOnce }: Simulation): string {

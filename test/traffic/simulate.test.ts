@@ -158,6 +158,7 @@ describe('simulate', () => {
 
   test.each([
     [['cluster=east'], 0, 'no call is lost'],
+    [['cluster=europe'], 0, '1 workload stops, though'],
     [['cluster=east', '--down', 'region=west', '--format', 'markdown'], 1, '**Calls lost**'],
     [['region=wset'], 1, 'Did you mean "west"'],
     [['west'], 2, 'cluster=NAME'],
