@@ -4,7 +4,7 @@ import { context, getOctokit } from '@actions/github';
 import type { Finding } from '../src/check/finding.js';
 import { diffFleets, isEmpty } from '../src/diff/diff.js';
 import { Git, GitError } from '../src/git/run.js';
-import { type Diagnostic, UserError } from '../src/model/diagnostics.js';
+import { type Diagnostic, UserError, isError } from '../src/model/diagnostics.js';
 import { MEBIBYTE } from '../src/model/limits.js';
 import { describePublication, publishRendering } from '../src/publish.js';
 import { headline, tally } from '../src/report/findings.js';
@@ -59,7 +59,7 @@ async function reviewPullRequest(git: Git, pull: PullRequest): Promise<void> {
   await core.summary.addRaw(formatReview(diff, problems, SUMMARY_BYTES)).write();
   if (!isOn('comment') || !token) return;
 
-  const isNews = !diff || !isEmpty(diff) || problems.some(({ severity }) => severity === 'error');
+  const isNews = !diff || !isEmpty(diff) || problems.some(isError);
   const comment = {
     marker: markerFor(dir),
     body: formatReview(diff, problems, COMMENT_BYTES),

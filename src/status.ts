@@ -2,11 +2,11 @@ import { join } from 'node:path';
 import { type Access, Contexts } from './live/contexts.js';
 import { fetchPeer, tokenVariable } from './live/peers.js';
 import { sightClusters } from './live/sightings.js';
-import type { Diagnostic } from './model/diagnostics.js';
+import { type Diagnostic, isError } from './model/diagnostics.js';
 import type { Fleet } from './model/fleet.js';
 import type { PeerMetadata } from './model/schema/mesh.js';
 import { observedFileOf, observedText } from './observe/file.js';
-import { record } from './observe/record.js';
+import { record, type Trial } from './observe/record.js';
 import { rowOf, type StatusRow } from './observe/rows.js';
 import type { Miss, Sighting } from './observe/sighting.js';
 import { runPipeline } from './pipeline.js';
@@ -59,11 +59,11 @@ export async function fleetStatus(dir: string, options: StatusOptions, now: numb
   const wanted = attempt.fleet.clusters.filter(({ name }) => names.has(name));
   const sightings = await sightClusters(new Contexts(options), attempt, wanted);
   const clusters = wanted.map((cluster) => rowOf(attempt, cluster, sightings.get(cluster.name) as Sighting | Miss));
-  const errorsIn = (list: readonly Diagnostic[]): Diagnostic[] => list.filter(({ severity }) => severity === 'error');
+
   if (!options.write) {
     const ok =
       rendering !== undefined && clusters.every(({ state, problems }) => state === 'ready' && problems.length === 0);
-    return { ok, clusters, changes: [], diagnostics: errorsIn(ofRender) };
+    return { ok, clusters, changes: [], diagnostics: ofRender.filter(isError) };
   }
 
   const file = observedFileOf(attempt.fleet, tree);
@@ -74,9 +74,9 @@ export async function fleetStatus(dir: string, options: StatusOptions, now: numb
     accepted: options.acceptRoot ?? [],
     now,
   };
-  const trial: Parameters<typeof record>[3] = (spec) => runPipeline(withFile(tree, file, observedText(spec)));
+  const trial: Trial = (spec) => runPipeline(withFile(tree, file, observedText(spec)));
   const { spec, changes, diagnostics: refused } = await record(attempt, rendering !== undefined, evidence, trial);
   if (changes.length > 0) saveFile(join(dir, file), observedText(spec));
-  diagnostics.push(...refused, ...errorsIn(changes.length > 0 ? (await trial(spec)).diagnostics : ofRender));
-  return { ok: errorsIn(diagnostics).length === 0, clusters, changes, diagnostics };
+  diagnostics.push(...refused, ...(changes.length > 0 ? (await trial(spec)).diagnostics : ofRender).filter(isError));
+  return { ok: !diagnostics.some(isError), clusters, changes, diagnostics };
 }

@@ -1,4 +1,5 @@
 import { Argument, InvalidArgumentError, Option } from 'commander';
+import { NAME_RULES } from '../model/names.js';
 import type { Shard } from '../output/shards.js';
 import type { Domain } from '../simulate/outages.js';
 
@@ -33,7 +34,7 @@ export const format = (...more: string[]): Option =>
   new Option('--format <format>', 'of the result').choices(['text', 'json', ...more]).default('text');
 
 export function clusterName(value: string): string {
-  if (!/^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$/.test(value))
+  if (!NAME_RULES.dnsLabel.pattern.test(value))
     throw new InvalidArgumentError('Use lower-case letters, digits and dashes.');
   return value;
 }

@@ -1,3 +1,4 @@
+import { isError } from '../model/diagnostics.js';
 import { Explainer } from '../explain/explain.js';
 import { selectClusters } from '../render.js';
 import { formatExplanation } from '../report/explain.js';
@@ -17,10 +18,7 @@ export async function explainCommand(
 ): Promise<ExitCode> {
   // An object that cannot be placed is the one most in need of explaining.
   const { rendering, attempt = rendering, diagnostics } = await renderRevision(dir, undefined);
-  printDiagnostics(
-    diagnostics.filter(({ severity }) => severity === 'error'),
-    dir,
-  );
+  printDiagnostics(diagnostics.filter(isError), dir);
   if (!attempt) return EXIT.failed;
   const explainer = new Explainer(attempt);
   const objects = explainer

@@ -1,3 +1,4 @@
+import { isError } from '../model/diagnostics.js';
 import { join } from 'node:path';
 import { DEFAULT_OUTPUT } from '../model/layout.js';
 import { count } from '../model/wording.js';
@@ -24,9 +25,6 @@ export async function renderCommand(dir: string, flags: RenderFlags): Promise<Ex
   printDiagnostics(result.diagnostics, dir);
   if (format === 'json') printJson(result);
   else if (result.ok) print((check ? formatStale : formatRendered)(result, out));
-  else
-    process.stderr.write(
-      `${count(result.diagnostics.filter(({ severity }) => severity === 'error').length, 'error')}; nothing was rendered.\n`,
-    );
+  else process.stderr.write(`${count(result.diagnostics.filter(isError).length, 'error')}; nothing was rendered.\n`);
   return passed ? EXIT.ok : EXIT.failed;
 }

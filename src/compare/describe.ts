@@ -3,6 +3,8 @@ import { type Json, toJsonText, valueAt } from '../model/json.js';
 import { describeField, type Difference, repoPath } from './differences.js';
 import { KeyedList, type Normal } from './shape.js';
 
+/** In place of a Secret's value. */
+export const MASK = '(hidden)';
 const LONGEST_VALUE = 120;
 
 /** Any value of a Secret may be secret: its annotations can hold a copy of its data. */

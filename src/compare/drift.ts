@@ -1,7 +1,7 @@
 import { annotationsOf, type Identity, identityOf, type KubeObject, SOURCE_ANNOTATION } from '../model/identity.js';
 import { child, type Json, listAt, stringAt, valueAt } from '../model/json.js';
 import { type Allowance, allows, type Caller } from './allowances.js';
-import { isSecret, repoValue, toJson } from './describe.js';
+import { isSecret, repoValue, toJson, MASK } from './describe.js';
 import type { DesiredState } from './desired.js';
 import { describeField, type Difference, differences } from './differences.js';
 import { guardPolicy } from './guard-policy.js';
@@ -47,7 +47,7 @@ export function driftedFields(repo: KubeObject, live: KubeObject, state: Desired
     writers.some((caller) => rules.some((rule) => allows(rule, difference, { ...situation, caller }))) ||
     (state.settings.ignore ?? []).some((rule) => allows(rule, difference, situation));
   const shown = (normal: Difference['live'], value: Json): Json | undefined =>
-    normal === undefined ? undefined : isSecret(repo) ? '(hidden)' : value;
+    normal === undefined ? undefined : isSecret(repo) ? MASK : value;
   return differences(normalize(live, state.definitions), state.normalOf(repo))
     .filter((difference) => !isAllowed(difference))
     .map((difference) => ({

@@ -1,7 +1,7 @@
 import { dangersOf } from '../check/check.js';
 import { isProtected } from '../check/dangers.js';
 import type { Finding } from '../check/finding.js';
-import { isSecret } from '../compare/describe.js';
+import { isSecret, MASK } from '../compare/describe.js';
 import { compareText, getOrCreate, memoize, unique } from '../model/collections.js';
 import { describe, type Identity, identityOf, SOURCE_ANNOTATION } from '../model/identity.js';
 import { type Json, toJsonText } from '../model/json.js';
@@ -12,8 +12,6 @@ import type { Rendering } from '../pipeline.js';
 import { type Cause, causeOfField, placementCauses } from './causes.js';
 import { fieldDeltas } from './fields.js';
 import { imageShift, replicaShifts, type Shift, Shifts, trafficShifts } from './summaries.js';
-
-const MASK = '(hidden)';
 
 export interface FieldDiff {
   readonly field: string;

@@ -17,6 +17,15 @@ export class ApiError extends Error {
   }
 }
 
+/** Undefined if the call fails, which goes to `note`. A fault of ours is still thrown. */
+export function orNote<T>(reading: Promise<T>, note: (message: string) => void): Promise<T | undefined> {
+  return reading.catch((error: unknown) => {
+    if (!(error instanceof ApiError)) throw error;
+    note(error.message);
+    return undefined;
+  });
+}
+
 const FAILURE_BY_STATUS: Readonly<Record<number, Failure>> = {
   401: 'credential',
   403: 'forbidden',

@@ -1,12 +1,10 @@
+import { GATEWAY_PORT, NETWORK_LABEL } from '../mesh/topology.js';
 import { groupBy, unique } from '../model/collections.js';
 import { type KubeObject, labelsOf } from '../model/identity.js';
 import { child, listAt, stringAt } from '../model/json.js';
 import type { ClusterSpec } from '../model/schema/cluster.js';
-import { ApiError } from './client.js';
+import { orNote } from './client.js';
 import type { Resources } from './resources.js';
-
-const NETWORK_LABEL = 'topology.istio.io/network';
-const CROSS_NETWORK_PORT = 15443;
 
 function commonest(values: readonly (string | undefined)[]): string | undefined {
   return [...groupBy(values.filter(Boolean), (value) => value)].sort(([, a], [, b]) => b.length - a.length)[0]?.[0];
@@ -18,24 +16,18 @@ function gatewayOf(service: KubeObject | undefined): NonNullable<ClusterSpec['me
     stringAt(ingress, ['ip']) ?? stringAt(ingress, ['hostname']) ?? stringAt(service, ['spec', 'externalIPs', 0]);
   const port = child(
     listAt(service, ['spec', 'ports']).find(
-      (one) => child(one, 'name') === 'tls' || child(one, 'targetPort') === CROSS_NETWORK_PORT,
+      (one) => child(one, 'name') === 'tls' || child(one, 'targetPort') === GATEWAY_PORT,
     ),
     'port',
   );
-  return address
-    ? { address, port: typeof port === 'number' && port !== CROSS_NETWORK_PORT ? port : undefined }
-    : undefined;
+  return address ? { address, port: typeof port === 'number' && port !== GATEWAY_PORT ? port : undefined } : undefined;
 }
 
 /** What a cluster says of itself. Only the id is needed; `notes` say what else could not be found. */
 export async function factsOf(resources: Resources, notes: string[]): Promise<ClusterSpec> {
   const id = await resources.id();
   const optional = <T>(reading: Promise<T>): Promise<T | undefined> =>
-    reading.catch((error: unknown) => {
-      if (!(error instanceof ApiError)) throw error;
-      notes.push(error.message);
-      return undefined;
-    });
+    orNote(reading, (message) => notes.push(message));
   const [nodes = [], istio, [gateway] = []] = await Promise.all([
     optional(resources.list({ apiVersion: 'v1', kind: 'Node' })),
     optional(resources.find({ apiVersion: 'v1', kind: 'Namespace', metadata: { name: 'istio-system' } })),

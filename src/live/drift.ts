@@ -2,14 +2,14 @@ import { DesiredState } from '../compare/desired.js';
 import { type Drift, driftedFields, driftOf, wasRendered } from '../compare/drift.js';
 import { compareText, groupBy, unique } from '../model/collections.js';
 import type { Cluster } from '../model/fleet.js';
-import { describe, groupKindOf, identityOf, keyOf, type KubeObject, MANAGED_LABEL } from '../model/identity.js';
+import { describe, groupKindOf, identityOf, keyOf, type KubeObject } from '../model/identity.js';
 import { typeName } from '../model/observed.js';
 import { stamp } from '../output/stamp.js';
 import type { Rendering } from '../pipeline.js';
-import { ApiError } from './client.js';
+import { ApiError, orNote } from './client.js';
 import type { Contexts } from './contexts.js';
 import { installedDefinitions } from './definitions.js';
-import { inEachCluster, Resources } from './resources.js';
+import { inEachCluster, MANAGED, Resources } from './resources.js';
 
 export interface ClusterDrift {
   readonly name: string;
@@ -18,16 +18,6 @@ export interface ClusterDrift {
   readonly problems: readonly string[];
   /** Kinds that are not rendered here and could not be listed, so a left-over object of theirs would be missed. */
   readonly unsearched: readonly string[];
-}
-
-const LABELLED = { labelSelector: `${MANAGED_LABEL}=true` };
-
-function orNote<T>(reading: Promise<T[]>, note: (error: ApiError) => void): Promise<T[]> {
-  return reading.catch((error: unknown) => {
-    if (!(error instanceof ApiError)) throw error;
-    note(error);
-    return [];
-  });
 }
 
 async function driftIn(resources: Resources, cluster: Cluster, { objects, fleet }: Rendering): Promise<ClusterDrift> {
@@ -44,7 +34,7 @@ async function driftIn(resources: Resources, cluster: Cluster, { objects, fleet 
       .map((object) => driftOf('extra', object));
 
   async function compare(ofType: [KubeObject, ...KubeObject[]]): Promise<Drift[]> {
-    const listed = await resources.list(ofType[0], LABELLED);
+    const listed = await resources.list(ofType[0], MANAGED);
     const byKey = new Map(listed.map((object) => [keyOf(object), object]));
     const found = ofType
       .filter((repo) => !suspended.has(keyOf(repo)))
@@ -60,16 +50,18 @@ async function driftIn(resources: Resources, cluster: Cluster, { objects, fleet 
   const rendered = new Set(wanted.map(groupKindOf));
   const served = (
     await Promise.all(versions.map((version) => orNote(resources.kindsIn(version), () => unsearched.push(version))))
-  ).flat();
+  ).flatMap((kinds) => kinds ?? []);
   const found = await Promise.all([
     ...[...groupBy(wanted, typeName).values()].map((ofType) =>
-      orNote(compare(ofType), ({ message }) => problems.push(message)),
+      orNote(compare(ofType), (message) => problems.push(message)),
     ),
     ...served
       .filter((type) => !rendered.has(groupKindOf(type)) && type.kind !== 'Event')
-      .map((type) => orNote(resources.list(type, LABELLED).then(extras), () => unsearched.push(groupKindOf(type)))),
+      .map((type) => orNote(resources.list(type, MANAGED).then(extras), () => unsearched.push(groupKindOf(type)))),
   ]);
-  const drift = [...new Map(found.flat().map((one) => [`${one.state} ${describe(one)} ${one.group}`, one]))]
+  const drift = [
+    ...new Map(found.flatMap((some) => some ?? []).map((one) => [`${one.state} ${describe(one)} ${one.group}`, one])),
+  ]
     .sort(([a], [b]) => compareText(a, b))
     .map(([, one]) => one);
   return { name: cluster.name, drift, problems: unique(problems).sort(), unsearched: unsearched.sort() };

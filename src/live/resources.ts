@@ -1,8 +1,9 @@
 import pLimit from 'p-limit';
 import { memoize } from '../model/collections.js';
+import type { ObjectType } from '../model/definitions.js';
 import type { Cluster } from '../model/fleet.js';
-import { groupOf, type KubeObject } from '../model/identity.js';
-import { listAt, stringAt } from '../model/json.js';
+import { groupOf, type KubeObject, MANAGED_LABEL } from '../model/identity.js';
+import { listAt, stringAt, type JsonObject } from '../model/json.js';
 import { type ApiClient, ApiError } from './client.js';
 
 export interface ServedKind {
@@ -12,7 +13,8 @@ export interface ServedKind {
   readonly namespaced: boolean;
 }
 
-type ObjectType = Pick<KubeObject, 'apiVersion' | 'kind'>;
+/** The query for the objects that Fleetmoor has rendered. */
+export const MANAGED = { labelSelector: `${MANAGED_LABEL}=true` };
 
 const PAGE = 500;
 const CALLS_AT_ONCE = 8;
@@ -24,6 +26,7 @@ const prefixOf = (apiVersion: string): string =>
 /** Reads one cluster's objects by kind. */
 export class Resources {
   private readonly limit = pLimit(CALLS_AT_ONCE);
+  private system?: Promise<JsonObject>;
 
   readonly kindsIn = memoize(async (apiVersion: string): Promise<ServedKind[]> => {
     const listed = listAt(await this.limit(() => this.client.find(prefixOf(apiVersion))), ['resources']) as {
@@ -41,7 +44,8 @@ export class Resources {
 
   /** The uid of kube-system. */
   async id(): Promise<string> {
-    return stringAt(await this.client.get('/api/v1/namespaces/kube-system'), ['metadata', 'uid']) ?? '';
+    this.system ??= this.client.get('/api/v1/namespaces/kube-system');
+    return stringAt(await this.system, ['metadata', 'uid']) ?? '';
   }
 
   /** Refuses a context that leads elsewhere. An id of ACK One's is no uid, and cannot be checked. */

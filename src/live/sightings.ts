@@ -2,7 +2,7 @@ import { unique } from '../model/collections.js';
 import { Definitions } from '../model/definitions.js';
 import type { Cluster } from '../model/fleet.js';
 import { GUARD_NAME, GUARD_NAMESPACE } from '../model/guard.js';
-import { keyOf, type KubeObject, MANAGED_LABEL } from '../model/identity.js';
+import { keyOf, type KubeObject } from '../model/identity.js';
 import { stringAt } from '../model/json.js';
 import { typeName } from '../model/observed.js';
 import { workloadKindOf } from '../model/workloads.js';
@@ -10,9 +10,9 @@ import { freeCapacity, ownPodTest } from '../observe/capacity.js';
 import { hasCondition } from '../observe/health.js';
 import type { Sighting } from '../observe/sighting.js';
 import type { Rendering } from '../pipeline.js';
-import { ApiError } from './client.js';
+import { type ApiError, orNote } from './client.js';
 import type { Contexts } from './contexts.js';
-import { inEachCluster, Resources } from './resources.js';
+import { inEachCluster, MANAGED, Resources } from './resources.js';
 
 const RUNNING = { fieldSelector: 'status.phase!=Succeeded,status.phase!=Failed' };
 const GUARD = { apiVersion: 'apps/v1', kind: 'Deployment', metadata: { name: GUARD_NAME, namespace: GUARD_NAMESPACE } };
@@ -32,16 +32,11 @@ async function sight(resources: Resources, cluster: Cluster, { types, isOwn }: W
   const needed = types.needed.filter(
     ({ apiVersion }) => !(cluster.spec.mesh?.controlPlane && apiVersion.includes('.istio.io/')),
   );
-  const part = <T>(reading: Promise<T>): Promise<T | undefined> =>
-    reading.catch((error: unknown) => {
-      if (!(error instanceof ApiError)) throw error;
-      problems.push(error.message);
-      return undefined;
-    });
+  const part = <T>(reading: Promise<T>): Promise<T | undefined> => orNote(reading, (message) => problems.push(message));
   const [nodes, pods, workloads, served, guard] = await Promise.all([
     part(resources.list({ apiVersion: 'v1', kind: 'Node' })),
     part(resources.list({ apiVersion: 'v1', kind: 'Pod' }, RUNNING)),
-    part(Promise.all(types.workloads.map((type) => resources.list(type, { labelSelector: `${MANAGED_LABEL}=true` })))),
+    part(Promise.all(types.workloads.map((type) => resources.list(type, MANAGED)))),
     part(Promise.all(needed.map((type) => resources.servesKind(type)))),
     part(resources.find(GUARD)),
   ]);

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { type Diagnostic, describeLocation } from '../model/diagnostics.js';
+import { type Diagnostic, describeLocation, isError } from '../model/diagnostics.js';
 import type { Cluster } from '../model/fleet.js';
 import { describe, describeObject } from '../model/identity.js';
 import { withoutValue } from '../model/json.js';
@@ -60,6 +60,6 @@ export async function unjoinCluster(
           .sort() ?? [],
       namedBy,
     },
-    diagnostics: after.diagnostics.filter(({ severity }) => severity === 'error'),
+    diagnostics: after.diagnostics.filter(isError),
   };
 }

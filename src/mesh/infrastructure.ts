@@ -11,7 +11,7 @@ import {
 } from '../model/identity.js';
 import { type JsonObject, withValue } from '../model/json.js';
 import { type Additions, causeAt, generate, manifest, NETWORKING, setBy } from './additions.js';
-import { ISTIO_NAMESPACE, type Member, type Site, type Topology } from './topology.js';
+import { ISTIO_NAMESPACE, type Member, type Site, type Topology, NETWORK_LABEL } from './topology.js';
 
 const EAST_WEST = { istio: 'eastwestgateway' };
 const MESH = ['spec', 'mesh'];
@@ -47,7 +47,7 @@ export function ensureNamespace(
 }
 
 function addIstioNamespace(member: Member, additions: Additions, diagnostics: Diagnostics): void {
-  const labels = { 'topology.istio.io/network': member.network };
+  const labels = { [NETWORK_LABEL]: member.network };
   const annotations: Labels =
     member.primary === member.name ? {} : { 'topology.istio.io/controlPlaneClusters': member.primary };
   const own = additions.in(member.name).get(namespaceKey(ISTIO_NAMESPACE));

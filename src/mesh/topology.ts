@@ -9,6 +9,7 @@ import { didYouMean } from '../model/wording.js';
 export const DEFAULT_DOMAIN = 'cluster.local';
 export const ISTIO_NAMESPACE = 'istio-system';
 export const GATEWAY_PORT = 15443;
+export const NETWORK_LABEL = 'topology.istio.io/network';
 
 /** A cluster in the mesh, with its defaults filled in. */
 export interface Member {

@@ -1,7 +1,7 @@
 import { groupKindOf, groupOf, type KubeObject } from './identity.js';
 import { child, type Json, listAt, stringAt } from './json.js';
 
-type ObjectType = Pick<KubeObject, 'apiVersion' | 'kind'>;
+export type ObjectType = Pick<KubeObject, 'apiVersion' | 'kind'>;
 
 const BUILT_IN_GROUP =
   /^(|apps|batch|autoscaling|policy|(admissionregistration|apiextensions|apiregistration|certificates|coordination|discovery|events|flowcontrol\.apiserver|networking|node|rbac\.authorization|resource|scheduling|storage)\.k8s\.io)$/;

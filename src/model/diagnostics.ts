@@ -18,6 +18,10 @@ export interface Diagnostic {
   readonly location?: Location;
 }
 
+export function isError({ severity }: Diagnostic): boolean {
+  return severity === 'error';
+}
+
 export function startOf(file: string): Location {
   return { file, line: 1, column: 1 };
 }

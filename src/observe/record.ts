@@ -1,4 +1,4 @@
-import type { Diagnostic } from '../model/diagnostics.js';
+import { type Diagnostic, isError } from '../model/diagnostics.js';
 import { child, toJsonText } from '../model/json.js';
 import { OBSERVED_FORMAT, observedIn } from '../model/observed.js';
 import type { PeerMetadata } from '../model/schema/mesh.js';
@@ -27,10 +27,9 @@ export interface Recording {
 }
 
 /** Renders the fleet as it would be with some observed state. */
-type Trial = (spec: ObservedSpec) => Promise<PipelineResult>;
+export type Trial = (spec: ObservedSpec) => Promise<PipelineResult>;
 
-const errorsOf = ({ diagnostics }: PipelineResult): Diagnostic[] =>
-  diagnostics.filter(({ severity }) => severity === 'error');
+const errorsOf = ({ diagnostics }: PipelineResult): Diagnostic[] => diagnostics.filter(isError);
 const sharesOf = ({ attempt }: PipelineResult): string =>
   toJsonText(attempt?.decisions.map(({ schedule }) => [...(schedule?.assignment?.shares ?? [])].sort()) ?? null);
 

@@ -1,10 +1,9 @@
 import { fieldValues } from '../model/affinity.js';
+import type { ObjectType } from '../model/definitions.js';
 import type { Cluster } from '../model/fleet.js';
-import { type KubeObject, labelValue } from '../model/identity.js';
+import { labelValue } from '../model/identity.js';
 import type { Taint } from '../model/schema/cluster.js';
 import type { Placement, SpreadConstraint, Toleration } from '../model/schema/propagation.js';
-
-export type ObjectType = Pick<KubeObject, 'apiVersion' | 'kind'>;
 
 /** With the taint that Karmada's controller adds for a cluster that reports itself not ready. */
 function taintsOf({ spec, status }: Cluster): Taint[] {

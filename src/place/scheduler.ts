@@ -1,5 +1,6 @@
 import { affinityMismatch } from '../model/affinity.js';
 import { byName, getOrCreate } from '../model/collections.js';
+import type { ObjectType } from '../model/definitions.js';
 import type { Cluster, PropagationPolicy } from '../model/fleet.js';
 import type { ClusterAffinity } from '../model/schema/common.js';
 import type { AffinityTerm } from '../model/schema/propagation.js';
@@ -7,7 +8,7 @@ import { type Assignment, assignReplicas } from './assign.js';
 import { type Candidate, DoesNotFit } from './candidate.js';
 import type { Demand } from './demand.js';
 import type { Evictions } from './evictions.js';
-import { type ObjectType, obstacleIn } from './filters.js';
+import { obstacleIn } from './filters.js';
 import { roomIn } from './room.js';
 import { spread } from './spread.js';
 

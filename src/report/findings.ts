@@ -1,6 +1,6 @@
 import { posix, sep } from 'node:path';
 import type { Finding } from '../check/finding.js';
-import type { Diagnostic } from '../model/diagnostics.js';
+import { type Diagnostic, isError } from '../model/diagnostics.js';
 import { count, listOf } from '../model/wording.js';
 import type { CheckResult } from '../review.js';
 import { formatDiagnostic } from './diagnostics.js';
@@ -13,7 +13,7 @@ export function headline(one: Diagnostic | Finding): string {
 
 export function tally({ diagnostics, findings }: Pick<CheckResult, 'diagnostics' | 'findings'>): string {
   const all = [...diagnostics, ...findings];
-  const errors = all.filter(({ severity }) => severity === 'error').length;
+  const errors = all.filter(isError).length;
   return all.length === 0 ? 'No findings' : `${count(errors, 'error')}, ${count(all.length - errors, 'warning')}`;
 }
 

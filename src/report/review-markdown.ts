@@ -1,6 +1,6 @@
 import type { Finding } from '../check/finding.js';
 import { type FleetDiff, isEmpty, type ObjectDiff } from '../diff/diff.js';
-import { describeLocation, type Diagnostic } from '../model/diagnostics.js';
+import { describeLocation, type Diagnostic, isError } from '../model/diagnostics.js';
 import { describe } from '../model/identity.js';
 import { describeCause, fieldLines, overview, reach, summariesOf } from './diff-lines.js';
 import { headline } from './findings.js';
@@ -28,7 +28,7 @@ export function formatReview(
   problems: readonly (Diagnostic | Finding)[],
   limit = Infinity,
 ): string {
-  const hasErrors = problems.some(({ severity }) => severity === 'error');
+  const hasErrors = problems.some(isError);
   const state = diff
     ? isEmpty(diff)
       ? 'no changes'

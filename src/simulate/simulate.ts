@@ -1,3 +1,4 @@
+import { isError } from '../model/diagnostics.js';
 import { resourceChecker } from '../check/resource-rules.js';
 import { replicaShifts, sharesRecord, type Shift } from '../diff/summaries.js';
 import { groupBy } from '../model/collections.js';
@@ -107,9 +108,7 @@ export function simulate(rendering: Rendering, domains: readonly Domain[]): Simu
     supposing(fleet, (name) => (down.has(name) ? { outage } : observedIn(fleet.observed?.spec, name))),
   );
   const lostCalls = callChanges(new ImpactModel(after).of(down).flows.filter(({ lost }) => lost > 0));
-  const errors = diagnostics
-    .filter(({ severity }) => severity === 'error')
-    .map(({ message }) => ({ subject: 'The render', reason: message }));
+  const errors = diagnostics.filter(isError).map(({ message }) => ({ subject: 'The render', reason: message }));
   return {
     ok: lostCalls.length === 0 && atOnce.calls.every(({ lost }) => lost === 0),
     down: [...down],
