@@ -9,6 +9,8 @@ const shared = {
 
 export default defineConfig({
   test: {
+    // Most tests wait for a child process, so no core is kept free.
+    maxWorkers: '100%',
     projects: [
       {
         test: {

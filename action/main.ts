@@ -2,16 +2,35 @@ import { posix } from 'node:path';
 import * as core from '@actions/core';
 import { context, getOctokit } from '@actions/github';
 import type { Finding } from '../src/check/finding.js';
-import { diffFleets, isEmpty } from '../src/diff/diff.js';
-import { Git, GitError } from '../src/git/run.js';
-import { type Diagnostic, UserError, isError } from '../src/model/diagnostics.js';
+import { publish } from '../src/deliver/publish.js';
+import { ORIGIN } from '../src/deliver/request.js';
+import { defaultSourceBranch } from '../src/deliver/source-branch.js';
+import { diffFleets, type FleetDiff, isEmpty } from '../src/diff/diff.js';
+import { repoFolderOf } from '../src/git/place.js';
+import type { Git } from '../src/git/run.js';
+import { type Diagnostic, isError, UserError } from '../src/model/diagnostics.js';
 import { MEBIBYTE } from '../src/model/limits.js';
-import { describePublication, publishRendering } from '../src/publish.js';
+import { renderBase } from '../src/past.js';
 import { headline, tally } from '../src/report/findings.js';
+import { formatPublication, publicationMarkdown } from '../src/report/publication.js';
 import { formatReview } from '../src/report/review-markdown.js';
-import { type CheckResult, checkRendering, renderBase, renderRevision } from '../src/review.js';
+import { type CheckResult, checkRendering, renderRevision } from '../src/review.js';
 import { COMMENT_BYTES, keepComment, markerFor } from './comment.js';
-import { type PullRequest, revisionsOf, withToken } from './revisions.js';
+import {
+  type MergeGroup,
+  ofBranch,
+  ofMergeGroup,
+  ofPullRequest,
+  type PullRequest,
+  type Revisions,
+} from './revisions.js';
+import { shareToken } from './token.js';
+
+interface Review {
+  readonly diff?: FleetDiff;
+  readonly problems: readonly (Diagnostic | Finding)[];
+  readonly clusters: readonly string[];
+}
 
 const SUMMARY_BYTES = MEBIBYTE - 1024;
 /** GitHub shows ten of each severity for a step. */
@@ -35,7 +54,7 @@ function annotate(problems: readonly (Diagnostic | Finding)[]): void {
   }
 }
 
-function conclude(result: CheckResult): (Diagnostic | Finding)[] {
+function conclude(result: Omit<CheckResult, 'rules'>): (Diagnostic | Finding)[] {
   const problems = [...result.diagnostics, ...result.findings];
   annotate(problems);
   core.info(`${tally(result)}.`);
@@ -49,61 +68,70 @@ function setClusters(clusters: readonly string[]): void {
   core.setOutput('matrix', { cluster: clusters });
 }
 
-async function reviewPullRequest(git: Git, pull: PullRequest): Promise<void> {
-  const revisions = await revisionsOf(git, pull);
-  const [head, base] = [await renderRevision(dir, revisions.head), await renderBase(dir, revisions.base)];
+async function review(revisions: Revisions): Promise<Review> {
+  const head = await renderRevision(dir, revisions.head);
+  const present = { commit: revisions.head, fleet: head.attempt?.fleet };
+  const base = revisions.base === undefined ? undefined : await renderBase(dir, revisions.base, present, ORIGIN);
   const problems = conclude(await checkRendering(head, base));
-  const diff = head.rendering && base.state !== 'broken' ? diffFleets(base.rendering, head.rendering) : undefined;
+  const diff =
+    head.rendering && base && base.state !== 'broken' ? diffFleets(base.rendering, head.rendering) : undefined;
+  if (base || problems.length > 0) await core.summary.addRaw(formatReview(diff, problems, SUMMARY_BYTES)).write();
   // With nothing to compare with, any cluster may have changed.
-  setClusters(diff?.clusters.changed ?? [...(head.rendering?.objects.keys() ?? [])]);
-  await core.summary.addRaw(formatReview(diff, problems, SUMMARY_BYTES)).write();
+  return { diff, problems, clusters: diff?.clusters.changed ?? [...(head.rendering?.objects.keys() ?? [])] };
+}
+
+async function reviewPullRequest(git: Git, pull: PullRequest): Promise<void> {
+  const { diff, problems, clusters } = await review(await ofPullRequest(git, pull));
+  setClusters(clusters);
   if (!isOn('comment') || !token) return;
 
-  const isNews = !diff || !isEmpty(diff) || problems.some(isError);
   const comment = {
     marker: markerFor(dir),
     body: formatReview(diff, problems, COMMENT_BYTES),
     author: core.getInput('comment_author'),
-    isNews,
+    isNews: !diff || !isEmpty(diff) || problems.some(isError),
   };
   const failure = await keepComment(getOctokit(token), { ...context.repo, issue_number: pull.number }, comment);
   if (failure) core.notice(`No comment was posted: ${failure}. The review is in the job summary.`);
 }
 
-async function checkAndPublish(git: Git): Promise<void> {
-  const source = await git.commitOf('HEAD');
-  const head = await renderRevision(dir, source);
-  const result = await checkRendering(head, undefined);
-  const problems = conclude(result);
-  if (problems.length > 0) await core.summary.addRaw(formatReview(undefined, problems, SUMMARY_BYTES)).write();
-  const sourceBranch = core.getInput('source_branch') || String(context.payload.repository?.default_branch ?? 'main');
-  if (!head.rendering || !result.ok || !isOn('publish')) return;
-  if (context.ref !== `refs/heads/${sourceBranch}`) {
-    core.info('Nothing is published: this run is not on the source branch.');
-    return;
-  }
-  const published = await publishRendering(git, head.rendering, { source, remote: 'origin', sourceBranch });
-  core.info(describePublication(published));
-  if (published.outcome !== 'published' || !published.commit) return;
+async function reviewMergeGroup(git: Git, group: MergeGroup): Promise<void> {
+  setClusters((await review(await ofMergeGroup(git, group))).clusters);
+}
+
+async function checkAndPublish(sourceBranch: string): Promise<void> {
+  const published = await publish(dir, { ref: 'HEAD', remote: ORIGIN, sourceBranch, allRules: true });
+  conclude(published);
+  core.info(formatPublication(published).trimEnd());
+  await core.summary.addRaw(publicationMarkdown(published, SUMMARY_BYTES)).write();
+  if (published.outcome !== 'published' && published.outcome !== 'failover-only') return;
   core.setOutput('commit', published.commit);
   setClusters(published.clusters);
 }
 
+/** An event's name decides nothing, as users may start the Action with any. Its ref and the checkout do. */
+async function run(): Promise<void> {
+  const { git } = repoFolderOf(dir);
+  await shareToken(git, context.serverUrl, token);
+  const { pull_request: pull, merge_group: group, repository } = context.payload;
+  if (pull) return reviewPullRequest(git, pull as PullRequest);
+  if (group) return reviewMergeGroup(git, group as MergeGroup);
+
+  // A schedule's payload may name no repository.
+  const named = core.getInput('source_branch') || (repository?.default_branch as string | undefined);
+  const sourceBranch = named ?? (await defaultSourceBranch(git));
+  const isOnSource = context.ref === `refs/heads/${sourceBranch}`;
+  if (isOnSource && isOn('publish')) return checkAndPublish(sourceBranch);
+  const head = await git.commitOf('HEAD');
+  await review(isOnSource && head === context.sha ? { head } : await ofBranch(git, sourceBranch));
+  if (isOn('publish')) core.info('Nothing is published: this run is not on the source branch.');
+}
+
 try {
   setClusters([]);
-  const git = await withToken(new Git(dir), context.serverUrl, token);
-  const pull = context.payload.pull_request as PullRequest | undefined;
-  await (pull ? reviewPullRequest(git, pull) : checkAndPublish(git));
+  await run();
 } catch (error) {
-  if (!(error instanceof UserError || error instanceof GitError)) throw error;
-  annotate([
-    error instanceof UserError
-      ? error.toDiagnostic()
-      : {
-          severity: 'error',
-          message: `Git failed: ${error.message}`,
-          remedy: 'Check out the repo first, and give the token contents: read.',
-        },
-  ]);
+  if (!(error instanceof UserError)) throw error;
+  annotate([error.toDiagnostic()]);
   process.exitCode = 1;
 }

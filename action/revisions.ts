@@ -1,5 +1,7 @@
+import { ORIGIN } from '../src/deliver/request.js';
+import { sourceTip } from '../src/deliver/source-branch.js';
+import { fetchCommit, fetchMergeBase, parentsOf } from '../src/git/history.js';
 import type { Git } from '../src/git/run.js';
-import { UserError } from '../src/model/diagnostics.js';
 
 export interface PullRequest {
   readonly number: number;
@@ -7,44 +9,41 @@ export interface PullRequest {
   readonly head: { readonly sha: string };
 }
 
-const DEPTHS = [64, 1024];
+export interface MergeGroup {
+  readonly base_sha: string;
+  readonly head_sha: string;
+}
 
-async function mergeBase(git: Git, base: string, head: string): Promise<string> {
-  for (const more of [...DEPTHS.map((depth) => `--depth=${depth}`), '--unshallow', undefined]) {
-    const found = await git.ask('merge-base', base, head);
-    if (found) return found;
-    if (!more || !(await git.isShallow())) break;
-    await git.run('fetch', '--quiet', '--no-tags', more, 'origin', base, head);
-  }
-  throw new UserError('the pull request has no commit in common with its base', 'Rebase it.');
+/** The commits to compare, fetched. */
+export interface Revisions {
+  readonly base?: string;
+  readonly head: string;
 }
 
 /**
- * The two commits to compare, fetched. The usual checkout is GitHub's trial merge, whose first parent is the base.
- * Any other, such as the base that `pull_request_target` gives, is passed over for the pull request's own head.
+ * The usual checkout is GitHub's trial merge, whose first parent is the base. Any other, such as the base that
+ * `pull_request_target` gives, is passed over for the pull request's own head.
  */
-export async function revisionsOf(git: Git, { base, head }: PullRequest): Promise<{ base: string; head: string }> {
+export async function ofPullRequest(git: Git, { base, head }: PullRequest): Promise<Revisions> {
   const checkedOut = await git.commitOf('HEAD');
-  // A shallow clone hides parents from every command but this one.
-  const header = (await git.run('cat-file', 'commit', checkedOut)).split('\n\n')[0] ?? '';
-  const [first, second] = [...header.matchAll(/^parent (\w+)$/gm)].map(([, parent]) => parent);
+  const [first, second] = await parentsOf(git, checkedOut);
   if (first && second === head.sha) {
-    await git.fetchCommit('origin', first);
+    await fetchCommit(git, ORIGIN, first);
     return { base: first, head: checkedOut };
   }
-  for (const { sha } of [base, head]) await git.fetchCommit('origin', sha);
-  return { base: await mergeBase(git, base.sha, head.sha), head: head.sha };
+  for (const { sha } of [base, head]) await fetchCommit(git, ORIGIN, sha);
+  return { base: await fetchMergeBase(git, ORIGIN, base.sha, head.sha), head: head.sha };
 }
 
-/** Where the checkout has kept no credential, gives Git the token for this server alone. */
-export async function withToken(git: Git, server: string, token: string): Promise<Git> {
-  const key = `http.${server}/.extraheader`;
-  if (!token || (await git.ask('config', '--get', key)) !== undefined) return git;
-  const header = `Authorization: Basic ${Buffer.from(`x-access-token:${token}`).toString('base64')}`;
-  const index = Number(process.env.GIT_CONFIG_COUNT ?? 0);
-  return git.with({
-    GIT_CONFIG_COUNT: String(index + 1),
-    [`GIT_CONFIG_KEY_${index}`]: key,
-    [`GIT_CONFIG_VALUE_${index}`]: header,
-  });
+/** A queue's head is already merged into its base, which holds the entries ahead of it. */
+export async function ofMergeGroup(git: Git, { base_sha: base, head_sha: head }: MergeGroup): Promise<Revisions> {
+  for (const commit of [base, head]) await fetchCommit(git, ORIGIN, commit);
+  return { base, head };
+}
+
+/** What the checkout has that the source branch has not. */
+export async function ofBranch(git: Git, sourceBranch: string): Promise<Revisions> {
+  const head = await git.commitOf('HEAD');
+  const base = await fetchMergeBase(git, ORIGIN, await sourceTip(git, sourceBranch), head);
+  return base === head ? { head } : { base, head };
 }

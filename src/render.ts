@@ -1,13 +1,14 @@
 import { join } from 'node:path';
 import { unique } from './model/collections.js';
 import { type Diagnostic, UserError } from './model/diagnostics.js';
+import type { FleetSettings } from './model/fleet.js';
 import { clusterFolder, DEFAULT_OUTPUT } from './model/layout.js';
 import { didYouMean, listOf } from './model/wording.js';
-import { checkApart, isMarked } from './output/disk/ownership.js';
-import type { Scope } from './output/disk/plan.js';
+import { checkAddress } from './output/disk/address.js';
 import { startSurvey } from './output/disk/survey.js';
-import { compareOutput, writeOutput } from './output/disk/write.js';
+import { compareOutput, isMarkedFor, writeOutput } from './output/disk/write.js';
 import type { OutputFolders } from './output/folders.js';
+import type { Scope } from './output/plan.js';
 import { isInShard, type Shard } from './output/shards.js';
 import type { Rendering } from './pipeline.js';
 import { openFleet } from './source/open.js';
@@ -69,25 +70,32 @@ function scopeOf({ clusters = [], shard }: RenderOptions): Scope {
   return (folder) => (selected.size === 0 || selected.has(folder)) && (!shard || isInShard(folder, shard));
 }
 
+interface Selection {
+  readonly folders: OutputFolders;
+  readonly scope: Scope;
+  readonly settings?: FleetSettings;
+}
+
 async function renderThen<T>(
   dir: string,
   options: RenderOptions,
   onFailure: T,
-  use: (folders: OutputFolders, scope: Scope) => T | Promise<T>,
+  use: (selection: Selection, diagnostics: Diagnostic[]) => T | Promise<T>,
 ): Promise<RenderReport & T> {
-  let diagnostics: readonly Diagnostic[] = [];
+  const diagnostics: Diagnostic[] = [];
   try {
     const scope = scopeOf(options);
     // Loaded here, so that a survey of the disk is under way meanwhile.
     const { runPipeline } = await import('./pipeline.js');
     const result = await runPipeline(await openFleet(dir, options.ref));
-    diagnostics = result.diagnostics;
+    for (const one of result.diagnostics) diagnostics.push(one);
     if (result.rendering) {
-      const { objects, folders } = result.rendering;
+      const { objects, folders, fleet } = result.rendering;
       const names = selectClusters(result.rendering, options.clusters ?? []).filter((name) =>
         scope(clusterFolder(name)),
       );
-      const outcome = await use(new Map([...folders].filter(([folder]) => scope(folder))), scope);
+      const selected = new Map([...folders].filter(([folder]) => scope(folder)));
+      const outcome = await use({ folders: selected, scope, settings: fleet.settings }, diagnostics);
       return {
         ok: true,
         clusters: names.map((name) => ({ name, objects: objects.get(name)?.length ?? 0 })),
@@ -97,14 +105,14 @@ async function renderThen<T>(
     }
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
-    diagnostics = [...diagnostics, error.toDiagnostic()];
+    diagnostics.push(error.toDiagnostic());
   }
   return { ok: false, clusters: [], ...onFailure, diagnostics };
 }
 
 /** Renders a fleet in memory. Bad input never throws: it gives `ok: false` and diagnostics. */
 export async function render(dir: string, options: RenderOptions = {}): Promise<RenderResult> {
-  return renderThen(dir, options, { files: new Map<string, string>() }, (folders) => ({
+  return renderThen(dir, options, { files: new Map<string, string>() }, ({ folders }) => ({
     files: new Map(
       [...folders].flatMap(([folder, files]) =>
         [...files].map(([path, text]): [string, string] => [`${folder}/${path}`, text]),
@@ -117,10 +125,13 @@ export async function render(dir: string, options: RenderOptions = {}): Promise<
 export async function renderToDisk(dir: string, options: RenderToDiskOptions = {}): Promise<RenderToDiskResult> {
   const { out = join(dir, DEFAULT_OUTPUT), check = false, clusters = [], shard, onProgress } = options;
   const survey = clusters.length > 0 || shard ? undefined : startSurvey(out);
-  return renderThen(dir, options, { written: [] as string[], removed: [] as string[] }, async (folders, scope) => {
-    checkApart(dir, out);
-    const isCurrent = (await survey?.shows(folders)) && isMarked(out);
-    const plans = isCurrent ? [] : await (check ? compareOutput : writeOutput)(out, folders, { scope, onProgress });
+  const nothing = { written: [] as string[], removed: [] as string[] };
+  return renderThen(dir, options, nothing, async ({ folders, scope, settings }, diagnostics) => {
+    const author = { dir, fleet: settings?.name };
+    const isCurrent = (await survey?.shows(folders)) && (await isMarkedFor(out, author));
+    const write = check ? compareOutput : writeOutput;
+    const plans = isCurrent ? [] : await write(out, folders, { author, scope, onProgress });
+    diagnostics.push(...(await checkAddress(out, settings)));
     return {
       written: plans.flatMap(({ folder, write }) => [...write.keys()].map((path) => `${folder}/${path}`)),
       removed: plans.flatMap(({ folder, remove }) => remove.map((path) => `${folder}/${path}`)),

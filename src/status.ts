@@ -11,7 +11,7 @@ import { rowOf, type StatusRow } from './observe/rows.js';
 import type { Miss, Sighting } from './observe/sighting.js';
 import { runPipeline } from './pipeline.js';
 import { selectClusters } from './render.js';
-import { openFolder } from './source/files/folder-tree.js';
+import { openFolder } from './source/files/checkout-tree.js';
 import { withFile } from './source/files/overlay.js';
 import { saveFile } from './source/files/save.js';
 

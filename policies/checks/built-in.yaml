@@ -16,4 +16,5 @@ deleted-crd: [error, 'A CustomResourceDefinition is removed, with all its object
 emptied-cluster: [error, 'A cluster loses all that was placed in it.']
 removed-cluster: [error, 'A cluster leaves the fleet.']
 mass-deletion: [error, 'A cluster loses at least ten objects, and over a quarter of all.']
+foreign-output: [error, "The output that is published is another fleet's."]
 immutable-field: [error, 'A field changes that the API server lets nobody change.']

@@ -12,6 +12,7 @@ import { checkDangers } from './dangers.js';
 import { allRules, checkDataRules, type RuleInfo } from './data-rules.js';
 import type { Finding, Observation, Report } from './finding.js';
 import { referenceChecker } from './references.js';
+import type { Holdings } from './removals.js';
 import { checkResilience } from './resilience.js';
 import { resourceChecker } from './resource-rules.js';
 import { checkSchemas } from './schemas.js';
@@ -93,14 +94,20 @@ function collector(
   };
 }
 
-/** Only the rules about what a change destroys. */
-export function dangersOf(base: Rendering, head: Rendering): Finding[] {
-  const { report, findings } = collector(head.fleet, allRules([], new Diagnostics()).infos);
-  checkDangers(base, head, report);
+/** What some built-in rules report, with the Fleet's severities and waivers. */
+export function findingsOf(fleet: Fleet, observe: (report: Report) => void): Finding[] {
+  const { report, findings } = collector(fleet, allRules([], new Diagnostics()).infos);
+  observe(report);
   return findings();
 }
 
-export async function runChecks(rendering: Rendering, base: Rendering | undefined): Promise<CheckOutcome> {
+/** Only the rules about what a change destroys. */
+export function dangersOf(base: Holdings, head: Rendering): Finding[] {
+  return findingsOf(head.fleet, (report) => checkDangers(base, head, report));
+}
+
+/** The rules that need no base. */
+export async function runChecks(rendering: Rendering): Promise<CheckOutcome> {
   const { fleet, objects, mesh } = rendering;
   const diagnostics = new Diagnostics();
   const { infos: rules, data } = allRules(fleet.checkRules, diagnostics);
@@ -134,6 +141,5 @@ export async function runChecks(rendering: Rendering, base: Rendering | undefine
   checkWorkloads(fleet, objects, report);
   checkEndpoints(rendering, report);
   checkResilience(rendering, report, diagnostics);
-  if (base) checkDangers(base, rendering, report);
   return { findings: findings(), diagnostics: diagnostics.list(), rules };
 }

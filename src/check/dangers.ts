@@ -1,17 +1,15 @@
 import { describeField, repoPath } from '../compare/differences.js';
 import { memoize } from '../model/collections.js';
 import { Definitions } from '../model/definitions.js';
-import type { Location } from '../model/diagnostics.js';
 import type { Cluster } from '../model/fleet.js';
-import { annotationsOf, groupKindOf, identityOf } from '../model/identity.js';
-import { isSameJson } from '../model/json.js';
+import { groupKindOf, identityOf } from '../model/identity.js';
 import type { PlacedObject } from '../model/placed.js';
 import { count } from '../model/wording.js';
 import type { Rendering } from '../pipeline.js';
-import { about, type Observation, type Report } from './finding.js';
+import { about, ifMeant, type Observation, type Report } from './finding.js';
 import { immutableChanges } from './immutable.js';
+import { type Holdings, removalsIn } from './removals.js';
 
-const IF_MEANT = 'If that is meant, add a waiver to the Fleet.';
 const MASS = { least: 10, share: 0.25 };
 
 const LOSSES: Readonly<Record<string, readonly [rule: string, consequence: string]>> = {
@@ -21,22 +19,9 @@ const LOSSES: Readonly<Record<string, readonly [rule: string, consequence: strin
   'CustomResourceDefinition.apiextensions.k8s.io': ['deleted-crd', 'and every object of its kind'],
 };
 
-export function isProtected({ preserved, object }: PlacedObject): boolean {
-  const annotations = annotationsOf(object);
-  return (
-    Boolean(preserved) ||
-    annotations['kustomize.toolkit.fluxcd.io/prune'] === 'disabled' ||
-    /Prune=(false|confirm)/.test(annotations['argocd.argoproj.io/sync-options'] ?? '')
-  );
-}
-
-function aboutCluster(
-  cluster: Cluster,
-  rule: string,
-  message: string,
-  locate: () => Location | undefined = () => cluster.locate(),
-): Observation {
-  return { rule, subject: cluster, message, remedy: IF_MEANT, locate };
+function aboutCluster(name: string, declared: Cluster | undefined, rule: string, message: string): Observation {
+  const subject = { kind: 'Cluster', name };
+  return { rule, subject, message, remedy: ifMeant(rule, subject), locate: () => declared?.locate() };
 }
 
 /** Namespaces go everywhere, and generated objects come by themselves, so neither shows that a cluster is in use. */
@@ -44,23 +29,8 @@ function isContent({ generated, object }: PlacedObject): boolean {
   return !generated && object.kind !== 'Namespace';
 }
 
-/** The clusters that failover has moved something out of, or into. */
-function failedOver({ decisions }: Rendering): Set<string> {
-  return new Set(
-    decisions.flatMap(({ failover, schedule }) =>
-      failover
-        ? [
-            ...failover.left.keys(),
-            ...failover.joined,
-            ...[...(schedule?.assignment?.shares.keys() ?? [])].filter((name) => !failover.home.has(name)),
-          ]
-        : [],
-    ),
-  );
-}
-
 /** What a change would destroy, or could not apply. */
-export function checkDangers(base: Rendering, head: Rendering, report: Report): void {
+export function checkDangers(base: Holdings, head: Rendering, report: Report): void {
   const definitions = new Definitions([]);
   const remaining = new Map(head.fleet.resources.map((resource) => [resource.key, resource]));
   const frozen = memoize((before: PlacedObject) =>
@@ -79,26 +49,23 @@ export function checkDangers(base: Rendering, head: Rendering, report: Report): 
     ),
   );
   const clusters = new Map(head.fleet.clusters.map((cluster) => [cluster.name, cluster]));
-  // Failover and recovery empty clusters on purpose, and must not be held up.
-  const isObservedAnew = !isSameJson(base.fleet.observed?.spec, head.fleet.observed?.spec);
-  const moving = new Set(isObservedAnew ? [...failedOver(base), ...failedOver(head)] : []);
-  for (const earlier of base.fleet.clusters) {
-    const { name } = earlier;
-    const [cluster, had = [], has = []] = [clusters.get(name), base.objects.get(name), head.objects.get(name)];
+  for (const [name, had] of base.objects) {
+    const [cluster, has = []] = [clusters.get(name), head.objects.get(name)];
     if (!cluster) {
-      report(
-        name,
-        aboutCluster(earlier, 'removed-cluster', 'it leaves the fleet; its workloads keep running, unmanaged'),
-      );
+      const earlier = base.fleet?.clusters.find((one) => one.name === name);
+      const message = 'it leaves the fleet; its workloads keep running, unmanaged';
+      report(name, aboutCluster(name, earlier, 'removed-cluster', message));
       continue;
     }
     const now = new Map(has.map((placed) => [placed.key, placed]));
-    const gone = had.filter((placed) => !now.has(placed.key) && !isProtected(placed));
-    const unexpected = moving.has(name) ? [] : gone;
-    if (unexpected.some(isContent) && !has.some(isContent))
-      report(name, aboutCluster(cluster, 'emptied-cluster', 'it loses all that was placed in it'));
-    else if (unexpected.length >= MASS.least && gone.length > had.length * MASS.share)
-      report(name, aboutCluster(cluster, 'mass-deletion', `it loses ${count(gone.length, 'object')} of ${had.length}`));
+    const gone = removalsIn(name, base, head).flatMap(({ placed, isDeleted }) => (isDeleted ? placed : []));
+    if (gone.some(isContent) && !has.some(isContent))
+      report(name, aboutCluster(name, cluster, 'emptied-cluster', 'it loses all that was placed in it'));
+    else if (gone.length >= MASS.least && gone.length > had.length * MASS.share)
+      report(
+        name,
+        aboutCluster(name, cluster, 'mass-deletion', `it loses ${count(gone.length, 'object')} of ${had.length}`),
+      );
     for (const { object, key, source } of gone) {
       const [rule, consequence] = LOSSES[groupKindOf(object)] ?? [];
       if (rule)
@@ -106,13 +73,13 @@ export function checkDangers(base: Rendering, head: Rendering, report: Report): 
           rule,
           subject: identityOf(object),
           message: `it is deleted, ${consequence ?? ''}`,
-          remedy: IF_MEANT,
+          remedy: ifMeant(rule, identityOf(object)),
           locate: () => (remaining.get(key) ?? source).locate(),
         });
     }
     for (const before of had) {
       const after = now.get(before.key);
-      if (after && !after.suspended && base.texts.get(before) !== head.texts.get(after))
+      if (after && after !== before && !after.suspended && base.texts.get(before) !== head.texts.get(after))
         for (const observed of frozen(before)(after)) report(name, observed);
     }
   }

@@ -2,6 +2,7 @@ import type { Diagnostic, Location } from '../model/diagnostics.js';
 import { type Identity, identityOf } from '../model/identity.js';
 import type { Path } from '../model/json.js';
 import { lastChangeOf, type PlacedObject } from '../model/placed.js';
+import { writeYaml } from '../source/yaml/write.js';
 
 export type Subject = Omit<Identity, 'group'>;
 
@@ -30,4 +31,12 @@ export function lineOf(placed: PlacedObject, path: Path): Location {
 
 export function about(placed: PlacedObject, path: Path, rule: string, message: string, remedy: string): Observation {
   return { rule, subject: identityOf(placed.object), message, remedy, locate: () => lineOf(placed, path) };
+}
+
+/** The waiver that would let something through, ready to paste. */
+export function ifMeant(rule: string, { kind, namespace, name }: Subject): string {
+  const object = Object.entries({ kind, namespace, name }).flatMap(([key, value]) =>
+    value === undefined ? [] : `${key}: ${writeYaml(value).trimEnd()}`,
+  );
+  return `If that is meant, add {rule: ${rule}, ${object.join(', ')}, reason: WHY} to the Fleet's checks.waivers.`;
 }

@@ -1,5 +1,6 @@
 import { formatFindings, toSarif } from '../report/findings.js';
-import { checkRendering, renderMergeBase, renderRevision } from '../review.js';
+import { renderMergeBase } from '../past.js';
+import { checkRendering, renderRevision } from '../review.js';
 import { packageVersion } from '../source/files/shipped.js';
 import { EXIT, type ExitCode, print, printDiagnostics, printJson } from './console.js';
 
@@ -9,9 +10,10 @@ export interface CheckFlags {
 }
 
 export async function checkCommand(dir: string, { base, format }: CheckFlags): Promise<ExitCode> {
+  const head = await renderRevision(dir, undefined);
   const result = await checkRendering(
-    await renderRevision(dir, undefined),
-    base === undefined ? undefined : await renderMergeBase(dir, base),
+    head,
+    base === undefined ? undefined : await renderMergeBase(dir, base, undefined, head),
   );
   const { ok, diagnostics, findings } = result;
   printDiagnostics(diagnostics, dir);

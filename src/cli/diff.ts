@@ -1,7 +1,8 @@
 import { diffFleets, isEmpty } from '../diff/diff.js';
 import { formatDiff } from '../report/diff-text.js';
 import { formatReview } from '../report/review-markdown.js';
-import { baseWarnings, renderMergeBase, renderRevision } from '../review.js';
+import { baseDiagnostics, renderMergeBase } from '../past.js';
+import { renderRevision } from '../review.js';
 import { EXIT, type ExitCode, print, printDiagnostics, printJson, wantsColour } from './console.js';
 
 export interface DiffFlags {
@@ -13,8 +14,8 @@ export interface DiffFlags {
 
 export async function diffCommand(dir: string, flags: DiffFlags): Promise<ExitCode> {
   const head = await renderRevision(dir, flags.head);
-  const base = await renderMergeBase(dir, flags.base, flags.head);
-  const diagnostics = [...head.diagnostics, ...baseWarnings(base)];
+  const base = await renderMergeBase(dir, flags.base, flags.head, head);
+  const diagnostics = [...head.diagnostics, ...baseDiagnostics(base)];
   const diff = head.rendering && base.state !== 'broken' ? diffFleets(base.rendering, head.rendering) : undefined;
   printDiagnostics(diagnostics, dir);
   if (flags.format === 'json')

@@ -1,10 +1,35 @@
-import { constants, copyFileSync, existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, join, posix } from 'node:path';
+import { checkoutAround } from '../git/place.js';
 import { UserError } from '../model/diagnostics.js';
+import { DEFAULT_OUTPUT } from '../model/layout.js';
+import { fitName } from '../model/names.js';
 import { listOf } from '../model/wording.js';
 import { shippedPath } from '../source/files/shipped.js';
 import { systemReason } from '../source/files/system-error.js';
+import { writeYaml } from '../source/yaml/write.js';
 import { EXIT, type ExitCode, print } from './console.js';
+
+const WORKFLOW = join('.github', 'workflows', 'fleetmoor.yml');
+
+const scalar = (text: string): string => writeYaml(text).trimEnd();
+
+function nameFor(folder: string): string {
+  const name = folder.toLowerCase().replace(/[^a-z0-9]+/g, '-');
+  return fitName(name.replace(/^-|-$/g, ''), 40) || 'my-fleet';
+}
+
+/** Paths count from the root of the repo, and fleets that share a repo must differ in name. */
+function inSubfolder(text: string, folder: string): string {
+  return text
+    .replace(/^( +name:) my-fleet$/m, (_, key: string) => `${key} ${scalar(nameFor(folder))}`)
+    .replace(/^( +path:) rendered$/m, (_, key: string) => `${key} ${scalar(posix.join(folder, DEFAULT_OUTPUT))}`)
+    .replace(/^name: Fleetmoor$/m, `name: Fleetmoor ${nameFor(folder)}`)
+    .replace(
+      /^( +)- uses: YOUR_ORG.*$/gm,
+      (step, indent: string) => `${step}\n${indent}  with:\n${indent}    path: ${scalar(folder)}`,
+    );
+}
 
 export function initCommand(dir: string): ExitCode {
   const starter = shippedPath('starter');
@@ -14,18 +39,25 @@ export function initCommand(dir: string): ExitCode {
   const taken = files.filter((file) => existsSync(join(dir, file)));
   if (taken.length > 0)
     throw new UserError(`${dir} already has ${listOf(taken)}`, 'Give another folder; init overwrites nothing.');
+  const { root = '', below: folder } = checkoutAround(dir) ?? {};
   try {
     for (const file of files) {
+      const text = readFileSync(join(starter, file), 'utf8');
       mkdirSync(dirname(join(dir, file)), { recursive: true });
-      copyFileSync(join(starter, file), join(dir, file), constants.COPYFILE_EXCL);
+      writeFileSync(join(dir, file), folder ? inSubfolder(text, folder) : text, { flag: 'wx' });
     }
   } catch (error) {
     const reason = systemReason(error);
     if (reason === undefined) throw error;
     throw new UserError(`cannot write to ${dir}: ${reason}`, 'Give another folder.');
   }
-  print(
-    `${files.map((file) => `Wrote ${join(dir, file)}\n`).join('')}Next: fleetmoor render${dir === '.' ? '' : ` ${dir}`}\n`,
-  );
+  const notes = folder
+    ? [
+        `This is the folder ${folder} of the Git repo at ${root}, so git.path is ${posix.join(folder, DEFAULT_OUTPUT)}.`,
+        `GitHub reads workflows only at a repo's root: move ${join(dir, WORKFLOW)} to ${join(root, dirname(WORKFLOW), `fleetmoor-${nameFor(folder)}.yml`)}.`,
+      ]
+    : [];
+  const next = `Next: fleetmoor render${dir === '.' ? '' : ` ${dir}`}`;
+  print([...files.map((file) => `Wrote ${join(dir, file)}`), ...notes, next, ''].join('\n'));
   return EXIT.ok;
 }

@@ -98,11 +98,12 @@ program
 
 program
   .command('publish')
-  .description("render a commit, and push the output to the Fleet's branch and path")
+  .description("render a merged commit and, if the danger rules pass, push the output to the Fleet's branch and path")
   .addArgument(fleetFolder())
   .option('--ref <revision>', 'the commit to render', filled, 'HEAD')
   .option('--remote <name>', 'the remote that holds the output', filled, 'origin')
-  .option('--source-branch <name>', "the branch of origin that the commit is from (default: origin's HEAD)", filled)
+  .option('--source-branch <name>', "the branch of origin that the commit must be on (default: origin's HEAD)", filled)
+  .option('--all-rules', "also run the rest of check's rules, as the Action does")
   .addOption(format())
   .action(async (dir: string, flags: PublishFlags) => {
     process.exitCode = await (await import('./publish.js')).publishCommand(dir, flags);

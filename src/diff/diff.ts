@@ -1,5 +1,5 @@
-import { dangersOf } from '../check/check.js';
-import { isProtected } from '../check/dangers.js';
+import { dangersOfChange } from '../check/sparing.js';
+import { removalsIn } from '../check/removals.js';
 import type { Finding } from '../check/finding.js';
 import { isSecret, MASK } from '../compare/describe.js';
 import { compareText, getOrCreate, memoize, unique } from '../model/collections.js';
@@ -119,15 +119,14 @@ function objectDiffs(base: Rendering | undefined, head: Rendering): ObjectDiff[]
     const earlier = new Map(base?.objects.get(cluster)?.map((placed) => [placed.key, placed]));
     for (const after of head.objects.get(cluster) ?? []) {
       const before = earlier.get(after.key);
-      earlier.delete(after.key);
       if (!before) note('added', after, cluster);
       if (!before || base?.texts.get(before) === head.texts.get(after)) continue;
       const { byText } = note('changed', after, cluster);
       for (const { field, text } of fieldsOf(before)(after))
         getOrCreate(byText, text, () => ({ ...field, clusters: [] })).clusters.push(cluster);
     }
-    for (const before of earlier.values())
-      note(head.objects.has(cluster) && !isProtected(before) ? 'removed' : 'orphaned', before, cluster);
+    for (const { placed, isDeleted } of base ? removalsIn(cluster, base, head) : [])
+      note(isDeleted ? 'removed' : 'orphaned', placed, cluster);
   }
   return [...entries]
     .sort(([a], [b]) => compareText(a, b))
@@ -161,7 +160,7 @@ export function diffFleets(base: Rendering | undefined, head: Rendering): FleetD
   );
   return {
     clusters: { total: head.objects.size, changed, added, removed },
-    dangers: base ? dangersOf(base, head) : [],
+    dangers: base ? dangersOfChange(base, head) : [],
     images: imageShifts(objects),
     replicas: base && moves ? replicaShifts(base.objects, head.objects, changed) : [],
     traffic: base ? trafficShifts(base, head, touched) : [],

@@ -8,7 +8,7 @@ import { type Diagnostic, Diagnostics, UserError } from '../model/diagnostics.js
 import type { Cluster, Fleet } from '../model/fleet.js';
 import { child, isObject, isSameJson, type JsonObject } from '../model/json.js';
 import type { ClusterSpec } from '../model/schema/cluster.js';
-import { openFolder } from '../source/files/folder-tree.js';
+import { openFolder } from '../source/files/checkout-tree.js';
 import { withFile } from '../source/files/overlay.js';
 import { saveFile } from '../source/files/save.js';
 import type { FileTree } from '../source/files/tree.js';

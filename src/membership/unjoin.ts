@@ -8,7 +8,7 @@ import { observedFileOf, observedText } from '../observe/file.js';
 import { runPipeline } from '../pipeline.js';
 import { selectClusters } from '../render.js';
 import { clusterMentions } from '../source/declarations/cluster-names.js';
-import { openFolder } from '../source/files/folder-tree.js';
+import { openFolder } from '../source/files/checkout-tree.js';
 import { withFile } from '../source/files/overlay.js';
 import { saveFile } from '../source/files/save.js';
 import { withoutCluster } from './edit.js';

@@ -16,6 +16,8 @@ export interface Diagnostic {
   readonly remedy: string;
   /** Absent when no one file is at fault. */
   readonly location?: Location;
+  /** Set if the fault is that something could not be read, so that what it holds is not known. */
+  readonly unreadable?: true;
 }
 
 export function isError({ severity }: Diagnostic): boolean {
@@ -48,6 +50,13 @@ export class UserError extends Error {
 
   toDiagnostic(): Diagnostic {
     return { severity: 'error', message: this.message, remedy: this.remedy, location: this.location };
+  }
+}
+
+/** Something is there, or may be, and cannot be read. It must never pass for nothing. */
+export class Unreadable extends UserError {
+  override toDiagnostic(): Diagnostic {
+    return { ...super.toDiagnostic(), unreadable: true };
   }
 }
 

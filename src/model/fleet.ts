@@ -82,6 +82,8 @@ export interface Fleet {
   readonly settings?: FleetSettings;
   /** Without a file, it is only supposed. */
   readonly observed?: { readonly spec: ObservedSpec; readonly file?: string };
+  /** The same fleet without its observed state, if it has one. */
+  readonly declared?: Fleet;
   readonly clusters: readonly Cluster[];
   readonly propagationPolicies: readonly PropagationPolicy[];
   readonly overridePolicies: readonly OverridePolicy[];

@@ -62,3 +62,10 @@ export function annotationsOf(object: JsonObject): Labels {
 export function labelValue(labels: Labels, key: string): string | undefined {
   return Object.hasOwn(labels, key) ? labels[key] : undefined;
 }
+
+/** Deleting one of these deletes data, or other objects, that the repo cannot bring back. */
+export function holdsData(object: KubeObject): boolean {
+  return /^(Namespace|PersistentVolume(Claim)?|CustomResourceDefinition\.apiextensions\.k8s\.io)$/.test(
+    groupKindOf(object),
+  );
+}

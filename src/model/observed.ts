@@ -1,6 +1,6 @@
-import type { Fleet, ObservedState } from './fleet.js';
+import type { Fleet } from './fleet.js';
 import { groupKindOf, type KubeObject } from './identity.js';
-import { child } from './json.js';
+import { child, isSameJson } from './json.js';
 import type { PeerMetadata } from './schema/mesh.js';
 import type { ObservedCluster, ObservedSpec } from './schema/observed.js';
 
@@ -22,7 +22,8 @@ export function workloadName(object: KubeObject): string {
 }
 
 /** Observed capacity and peers' metadata replace what is declared, but for a root certificate that is pinned by hand. */
-export function withObserved(fleet: Fleet, observed: ObservedState | undefined): Fleet {
+export function withObserved(given: Fleet, observed: Fleet['observed']): Fleet {
+  const fleet = given.declared ?? given;
   if (!observed) return fleet;
   const clusters = fleet.clusters.map((cluster) => {
     const { free } = observedIn(observed.spec, cluster.name);
@@ -37,7 +38,7 @@ export function withObserved(fleet: Fleet, observed: ObservedState | undefined):
     };
     return fetched ? { ...peer, status: { metadataCache } } : peer;
   });
-  return { ...fleet, observed, clusters, mesh: { ...fleet.mesh, federations } };
+  return { ...fleet, declared: fleet, observed, clusters, mesh: { ...fleet.mesh, federations } };
 }
 
 /** The fleet as if each cluster's outage and troubles were these, and none were observed. */
@@ -50,4 +51,30 @@ export function supposing(
     { lacks: observedIn(fleet.observed?.spec, name).lacks, ...health(name) },
   ]);
   return { ...fleet, observed: { spec: { format: OBSERVED_FORMAT, clusters: Object.fromEntries(clusters) } } };
+}
+
+function healthIn(spec: ObservedSpec | undefined, cluster: string): ObservedCluster {
+  const { free, ...health } = observedIn(spec, cluster);
+  return health;
+}
+
+const clustersIn = (...specs: (ObservedSpec | undefined)[]): string[] =>
+  specs.flatMap((spec) => Object.keys(spec?.clusters ?? {}));
+
+/** True if a fleet records other outages or troubles than an earlier one. A record that has gone missing says nothing. */
+export function recordsNewHealth({ observed }: Fleet, earlier: Fleet): boolean {
+  const [now, was] = [observed?.spec, earlier.observed?.spec];
+  return (
+    now !== undefined && clustersIn(now, was).some((name) => !isSameJson(healthIn(now, name), healthIn(was, name)))
+  );
+}
+
+/** A fleet with another's outages and troubles. Its capacity and its peers stay its own. */
+export function withHealthOf(fleet: Fleet, other: Fleet | undefined): Fleet {
+  const [own, theirs] = [fleet.observed?.spec, other?.observed?.spec];
+  const clusters = clustersIn(own, theirs).map((name): [string, ObservedCluster] => {
+    const { free } = observedIn(own, name);
+    return [name, { ...(free && { free }), ...healthIn(theirs, name) }];
+  });
+  return withObserved(fleet, { spec: { ...own, format: OBSERVED_FORMAT, clusters: Object.fromEntries(clusters) } });
 }

@@ -2,7 +2,7 @@ import { isNamedIn } from '../model/affinity.js';
 import { getOrCreate, groupBy, memoize } from '../model/collections.js';
 import { describeLocation, type Diagnostics } from '../model/diagnostics.js';
 import type { Cluster, Fleet, PropagationPolicy, Resource } from '../model/fleet.js';
-import { describeObject, identityKey } from '../model/identity.js';
+import { describeObject, holdsData, identityKey } from '../model/identity.js';
 import { valueAt } from '../model/json.js';
 import type { ClusterObjects, PlacedObject } from '../model/placed.js';
 import { listOf } from '../model/wording.js';
@@ -39,6 +39,11 @@ function targetsOf({ resource, schedule, failover }: Decision): string[] {
   const shares = schedule?.assignment?.shares;
   const picked = shares ? [...(resource.clusters ?? shares.keys())].filter((name) => shares.has(name)) : [];
   return failover ? [...picked, ...within(resource, failover.joined)] : picked;
+}
+
+/** Data that is written where a failover led must outlive the recovery, which takes the object's file away again. */
+function isDataAway({ object }: Resource, { failover }: Decision, cluster: string): boolean {
+  return failover !== undefined && !failover.home.has(cluster) && holdsData(object);
 }
 
 class Placer {
@@ -92,7 +97,7 @@ class Placer {
             this.sized(resource, policy, replicas, completing),
           )
         : this.whole(resource);
-      this.putFor(policy, name, placed);
+      this.putFor(policy, name, isDataAway(resource, decision, name) ? this.preserved(placed) : placed);
     }
     if (decision.failover) this.placeLeftBehind(decision, decision.failover, policy);
   }
@@ -136,8 +141,10 @@ class Placer {
       for (const name of targets) {
         const dependency = variantIn(name);
         if (!dependency) continue;
-        const placed = this.held.get(name)?.get(key) ?? this.whole(dependency);
-        this.put(name, preserves(policy) && !placed.preserved ? this.preserved(placed) : placed);
+        const present = this.held.get(name)?.get(key);
+        const placed = present ?? this.whole(dependency);
+        const keeps = preserves(policy) || (!present && isDataAway(dependency, decision, name));
+        this.put(name, keeps && !placed.preserved ? this.preserved(placed) : placed);
       }
     }
   }

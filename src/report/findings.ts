@@ -8,7 +8,7 @@ import { formatDiagnostic } from './diagnostics.js';
 /** A finding's message with its reach and its rule. */
 export function headline(one: Diagnostic | Finding): string {
   if (!('rule' in one)) return one.message;
-  return `${one.message}${one.object.kind === 'Cluster' ? '' : ` (in ${listOf(one.clusters)})`} [${one.rule}]`;
+  return `${one.message}${['Cluster', 'Fleet'].includes(one.object.kind) ? '' : ` (in ${listOf(one.clusters)})`} [${one.rule}]`;
 }
 
 export function tally({ diagnostics, findings }: Pick<CheckResult, 'diagnostics' | 'findings'>): string {

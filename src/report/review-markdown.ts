@@ -4,12 +4,20 @@ import { describeLocation, type Diagnostic, isError } from '../model/diagnostics
 import { describe } from '../model/identity.js';
 import { describeCause, fieldLines, overview, reach, summariesOf } from './diff-lines.js';
 import { headline } from './findings.js';
-import { block, code, fitSections } from './markdown.js';
+import { block, code, fitSections, type Section } from './markdown.js';
 
 const MOST_LINES_AN_OBJECT = 40;
 
 function problemItem(one: Diagnostic | Finding): string {
   return `- ${code(headline(one), 700)}${one.location ? ` at ${code(describeLocation(one.location))}` : ''}<br>${code(one.remedy)}`;
+}
+
+export function problemSections(problems: readonly (Diagnostic | Finding)[]): Record<'errors' | 'warnings', Section> {
+  const of = (wanted: string): string[] => problems.filter(({ severity }) => severity === wanted).map(problemItem);
+  return {
+    errors: { title: '❌ Errors', items: of('error') },
+    warnings: { title: '⚠️ Warnings', items: of('warning') },
+  };
 }
 
 /** A cluster's name is a DNS label, so a reach needs no escaping. */
@@ -40,16 +48,16 @@ export function formatReview(
     diff?.objects
       .filter((object) => object.action === action)
       .map((object) => objectItem(object, diff.clusters.total)) ?? [];
-  const of = (wanted: string): string[] => problems.filter(({ severity }) => severity === wanted).map(problemItem);
+  const { errors, warnings } = problemSections(problems);
   const summaries = (diff ? summariesOf(diff) : []).map(({ title, rows }) => ({
     title,
     items: rows.map(({ subject, change, where }) => `- ${code(subject)}: ${code(change)} ${where}`),
   }));
   const sections = [
-    { title: '❌ Errors', items: of('error') },
+    errors,
     { title: '🗑️ Removed', items: objects('removed') },
     { title: 'No longer managed, and left running', items: objects('orphaned') },
-    { title: '⚠️ Warnings', items: of('warning') },
+    warnings,
     ...summaries,
     { title: 'Changed', items: objects('changed') },
     { title: 'Added', items: objects('added') },

@@ -11,6 +11,7 @@ import { checkClusterNames } from './declarations/cluster-names.js';
 import { recognise } from './declarations/recognise.js';
 import { type ObjectDocument, objectsIn } from './documents.js';
 import { discoverFiles, isTemplate, type SourceFile } from './files/discover.js';
+import { refuseLinkText } from './files/placeholders.js';
 import { normalizeText, readText } from './files/text.js';
 import type { FileTree } from './files/tree.js';
 import { toResources } from './resources.js';
@@ -61,6 +62,7 @@ class Loader {
 
   private readPlain({ file, path }: SourceFile): void {
     const text = readText(this.tree, path, file);
+    refuseLinkText(this.tree, { file, path }, text);
     // A failed export leaves such a file, and the objects that it held would be deleted.
     if (text.trim() === '')
       this.diagnostics.warn(startOf(file), 'the file is empty', 'Restore its content, or delete it.');

@@ -1,9 +1,14 @@
-import { openFolder } from './files/folder-tree.js';
+import { repoFolderOf } from '../git/place.js';
+import { UserError } from '../model/diagnostics.js';
+import { openFolder } from './files/checkout-tree.js';
+import { openRevision } from './files/revision-tree.js';
 import type { FileTree } from './files/tree.js';
 
+/** The work tree, or a revision, for which neither the work tree nor the index is touched. */
 export async function openFleet(dir: string, revision: string | undefined): Promise<FileTree> {
   if (revision === undefined) return openFolder(dir);
-  // Most runs need no Git, so they do not load its library.
-  const { openRevision } = await import('./files/revision-tree.js');
-  return openRevision(dir, revision);
+  const place = repoFolderOf(dir);
+  const tree = openRevision(place, await place.git.commitOf(revision));
+  if (tree) return tree;
+  throw new UserError(`the folder ${dir} is not in the revision ${revision}`, 'Commit it, or give another revision.');
 }

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { readFiles, scratch, writeFiles } from '../support/files.js';
 import { cluster } from '../support/objects.js';
 import { parseAll, rendered } from '../support/render.js';
-import { fleetmoor, kubectl, lacksKubectl } from '../support/tools.js';
+import { commitAll, fleetmoor, kubectl, lacksKubectl } from '../support/tools.js';
 
 test('init, render and --check, as a new user runs them', () => {
   const cwd = scratch();
@@ -88,4 +88,34 @@ test.skipIf(lacksKubectl)('kustomize builds a cluster that gets nothing', async 
   const result = await rendered([cluster('east')]);
   expect(result.warnings).toContain('gets no objects');
   expect(kubectl(['kustomize', join(writeFiles(Object.fromEntries(result.files)), 'clusters/east')]).trim()).toBe('');
+});
+
+describe('a fleet in a subfolder', () => {
+  test('is given its own name and path by init', () => {
+    const cwd = scratch();
+    commitAll(cwd);
+    expect(fleetmoor(['init', 'teams/My Shop'], { cwd }).stdout).toMatch(
+      /git.path is teams\/My Shop\/rendered[^]*move/,
+    );
+    expect(fleetmoor(['render', 'teams/My Shop'], { cwd })).toMatchObject({ status: 0, stderr: '' });
+    const files = readFiles(join(cwd, 'teams/My Shop'));
+    expect(files['rendered/argocd/push/applicationset.yaml']).toMatch(
+      /teams-my-shop[^]*teams\/My Shop\/rendered\/clusters\/east/,
+    );
+    const [{ on, jobs }] = parseAll(files['.github/workflows/fleetmoor.yml']);
+    expect(on).toHaveProperty('merge_group');
+    for (const job of Object.values(jobs)) expect(job.steps.at(-1).with).toEqual({ path: 'teams/My Shop' });
+  });
+
+  test('is warned if its output would be committed where the sync tool does not look', () => {
+    const cwd = scratch();
+    fleetmoor(['init', 'shop'], { cwd });
+    commitAll(cwd);
+    expect(fleetmoor(['render', 'shop'], { cwd }).stderr).toMatch(
+      /^shop\/fleet.yaml:10:.*warning[^]*git.path to shop\/rendered/,
+    );
+    expect(fleetmoor(['render', 'shop', '--out', 'rendered'], { cwd }).stderr).toBe('');
+    writeFiles({ '.gitignore': '/shop/rendered/\n' }, cwd);
+    expect(fleetmoor(['render', 'shop'], { cwd }).stderr).toBe('');
+  });
 });

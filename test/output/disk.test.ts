@@ -103,3 +103,13 @@ test('file names are legal on Windows and macOS, and differ by more than case', 
   expect(paths).toContain('clusters/con_/aux_/service-twin.yaml');
   for (const path of paths) expect(path).toMatch(/^clusters\/con_\/aux_\/[a-z0-9_.-]{1,120}$/);
 });
+
+test("another fleet's output is not written over, and a fleet's own survives its renaming", async () => {
+  const { dir, out } = await renderedFleet();
+  const renamed = { 'fleet.yaml': [{ ...synced('flux'), metadata: { name: 'billing' } }, cluster('east')] };
+  const before = readFiles(out);
+  expect(messages(await renderToDisk(writeFiles(renamed), { out }))).toContain('the output of the Fleet shop');
+  expect(readFiles(out)).toEqual(before);
+  expect((await renderToDisk(writeFiles(renamed, dir))).ok).toBe(true);
+  expect(readFiles(out)['.fleetmoor-output']).toContain('fleet: "billing"');
+});

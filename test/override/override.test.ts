@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { lastChangeOf } from '../../src/model/placed.js';
 import { overrideImage } from '../../src/override/image.js';
 import { runPipeline } from '../../src/pipeline.js';
-import { openFolder } from '../../src/source/files/folder-tree.js';
+import { openFolder } from '../../src/source/files/checkout-tree.js';
 import { writeFiles } from '../support/files.js';
 import { ACK, cluster, configMap, deployment, object, overriding, placed, podTemplate } from '../support/objects.js';
 import { refusal, rendered } from '../support/render.js';

@@ -2,7 +2,7 @@ import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import nunjucks from 'nunjucks';
 import { describe, expect, test } from 'vitest';
-import { openFolder } from '../../src/source/files/folder-tree.js';
+import { openFolder } from '../../src/source/files/checkout-tree.js';
 import { expandTemplate } from '../../src/source/template/expand.js';
 import { TemplateLibrary } from '../../src/source/template/library.js';
 import { writeFiles } from '../support/files.js';

@@ -15,6 +15,8 @@ export async function startGitServer({ token } = {}) {
   const remote = { bare, isDown: false };
   const server = createServer(async (request, response) => {
     if (remote.isDown) return request.socket.destroy();
+    if (request.rawHeaders.filter((name) => /^authorization$/i.test(name)).length > 1)
+      return response.writeHead(400).end();
     const password = Buffer.from(request.headers.authorization?.slice('Basic '.length) ?? '', 'base64')
       .toString()
       .split(':')[1];

@@ -56,7 +56,7 @@ const bash = (script, options) =>
 /** Runs the steps of action.yml in a checkout. */
 export async function runAction(
   workspace,
-  { event, ref = 'refs/pull/7/merge', api, inputs = {}, actionPath = resolve('.') },
+  { event, name = 'push', ref = 'refs/pull/7/merge', sha, api, inputs = {}, actionPath = resolve('.') },
 ) {
   const action = YAML.parse(readFileSync(join(actionPath, 'action.yml'), 'utf8'));
   const temp = writeFiles({
@@ -77,9 +77,11 @@ export async function runAction(
     GITHUB_OUTPUT: join(temp, 'output'),
     GITHUB_STEP_SUMMARY: join(temp, 'summary'),
     GITHUB_REPOSITORY: 'acme/fleet',
+    GITHUB_EVENT_NAME: name,
     GITHUB_REF: ref,
+    GITHUB_SHA: sha,
     GITHUB_API_URL: api.url,
-    GITHUB_SERVER_URL: api.url,
+    GITHUB_SERVER_URL: api.serverUrl ?? api.url,
   };
   let [status, log] = [0, ''];
   for (const step of action.runs.steps) {

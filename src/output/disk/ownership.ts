@@ -1,34 +1,33 @@
-import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
-import { isAbsolute, join, relative, sep } from 'node:path';
+import { existsSync, realpathSync } from 'node:fs';
+import { isAbsolute, relative, sep } from 'node:path';
 import { UserError } from '../../model/diagnostics.js';
-import { OUTPUT_FORMAT, OUTPUT_MARKER } from '../../model/layout.js';
+import { OUTPUT_MARKER } from '../../model/layout.js';
+import { markerOfUsable } from '../plan.js';
+import { outputOnDisk } from './present.js';
 
-export const MARKER_TEXT = `# Fleetmoor writes this folder, and removes the files in it that are no longer rendered.\nformat: ${OUTPUT_FORMAT}\n`;
-
-export function isMarked(out: string): boolean {
-  const marker = join(out, OUTPUT_MARKER);
-  if (!existsSync(marker)) return false;
-  if (Number(/^format: (\d+)/m.exec(readFileSync(marker, 'utf8'))?.[1]) > OUTPUT_FORMAT) {
-    throw new UserError(`${out} was written by a newer Fleetmoor`, 'Upgrade Fleetmoor.');
-  }
-  return true;
+/** Who renders. */
+export interface Author {
+  readonly dir: string;
+  /** The Fleet's name. */
+  readonly fleet?: string;
 }
 
-/** Only an empty folder may become output: the mark hides it from the loader and lets files in it be removed. */
-export function checkOwnership(out: string): void {
-  // Listed before the mark is looked for, as another render may be filling the folder, and it marks first.
-  const visible = existsSync(out) ? readdirSync(out).find((name) => !name.startsWith('.')) : undefined;
-  if (isMarked(out) || visible === undefined) return;
-  throw new UserError(
-    `${out} holds ${visible} and is not marked as Fleetmoor's output`,
-    `Give an empty or new folder. If it is earlier output, restore its ${OUTPUT_MARKER} or delete the folder.`,
-  );
+function isWithin(inner: string, outer: string): boolean {
+  if (!existsSync(inner) || !existsSync(outer)) return false;
+  const path = relative(realpathSync(outer), realpathSync(inner));
+  return path.split(sep)[0] !== '..' && !isAbsolute(path);
 }
 
-export function checkApart(fleetDir: string, out: string): void {
-  if (!existsSync(out) || !existsSync(fleetDir)) return;
-  const fromOut = relative(realpathSync(out), realpathSync(fleetDir));
-  if (fromOut.split(sep)[0] !== '..' && !isAbsolute(fromOut)) {
+/** Throws unless the fleet may write there. True if the marker is as it should be. */
+export function claimOutput(out: string, { dir, fleet }: Author): boolean {
+  if (isWithin(dir, out))
     throw new UserError(`the output folder ${out} holds the fleet itself`, 'Give --out a folder of its own.');
-  }
+  const marker = markerOfUsable(outputOnDisk(out));
+  // An output within the fleet's folder is its own under any name.
+  if (marker?.fleet !== undefined && marker.fleet !== fleet && !isWithin(out, dir))
+    throw new UserError(
+      `${out} is the output of the Fleet ${marker.fleet}, whose objects this render would remove`,
+      `Give each fleet a folder of its own. If you have renamed the Fleet, change the name in its ${OUTPUT_MARKER}.`,
+    );
+  return marker !== undefined && marker.fleet === fleet;
 }

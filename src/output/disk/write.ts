@@ -5,25 +5,27 @@ import { UserError } from '../../model/diagnostics.js';
 import { OUTPUT_LOCK, OUTPUT_MARKER, OUTPUT_STAGING } from '../../model/layout.js';
 import { systemReason } from '../../source/files/system-error.js';
 import type { OutputFolders } from '../folders.js';
+import { markerText } from '../marker.js';
+import { type FolderPlan, planOutput, type Scope } from '../plan.js';
 import { withLock } from './lock.js';
-import { checkOwnership, isMarked, MARKER_TEXT } from './ownership.js';
-import { type FolderPlan, planOutput, type Scope } from './plan.js';
+import { type Author, claimOutput } from './ownership.js';
+import { outputOnDisk } from './present.js';
 
 export interface WriteOptions {
+  readonly author: Author;
   /** Default: all folders. */
   readonly scope?: Scope;
   readonly onProgress?: (done: number, total: number) => void;
 }
 
 const AS_TEXT = { encoding: 'utf8' } as const;
-const WHOLE: Scope = () => true;
 
-function stage(staging: string, plans: readonly FolderPlan[], onProgress: WriteOptions['onProgress']): void {
+function stage(staging: string, plans: readonly FolderPlan[], { author, onProgress }: WriteOptions): void {
   const makeFolder = memoize((path: string) => mkdirSync(path, { recursive: true }));
   makeFolder(staging);
   // If this render is killed, what it leaves must not be committed.
   writeFileSync(join(staging, '.gitignore'), '*\n');
-  writeFileSync(join(staging, OUTPUT_MARKER), MARKER_TEXT);
+  writeFileSync(join(staging, OUTPUT_MARKER), markerText(author));
   for (const [index, { folder, write }] of plans.entries()) {
     onProgress?.(index, plans.length);
     for (const [path, text] of write) {
@@ -63,34 +65,33 @@ async function withPlainErrors<T>(out: string, step: () => T | Promise<T>): Prom
 }
 
 /** What `writeOutput` would do. */
-export async function compareOutput(
-  out: string,
-  folders: OutputFolders,
-  { scope = WHOLE }: WriteOptions = {},
-): Promise<FolderPlan[]> {
+export async function compareOutput(out: string, folders: OutputFolders, options: WriteOptions): Promise<FolderPlan[]> {
   return withPlainErrors(out, () => {
-    checkOwnership(out);
-    return planOutput(out, folders, scope);
+    claimOutput(out, options.author);
+    return planOutput(outputOnDisk(out), folders, options.scope);
   });
+}
+
+/** True if the folder is marked as this author's. */
+export async function isMarkedFor(out: string, author: Author): Promise<boolean> {
+  return withPlainErrors(out, () => claimOutput(out, author));
 }
 
 /**
  * Brings a folder up to date, touching only what differs. Everything is written to the side first and then renamed
  * into place, so a full disk changes nothing and a kill leaves no cut-off file.
  */
-export async function writeOutput(
-  out: string,
-  folders: OutputFolders,
-  { scope = WHOLE, onProgress }: WriteOptions = {},
-): Promise<FolderPlan[]> {
+export async function writeOutput(out: string, folders: OutputFolders, options: WriteOptions): Promise<FolderPlan[]> {
   const staging = join(out, OUTPUT_STAGING);
   const update = (): FolderPlan[] => {
+    const isMarked = claimOutput(out, options.author);
     rmSync(staging, { recursive: true, force: true });
-    const plans = planOutput(out, folders, scope);
-    if (plans.length === 0) return plans;
+    const plans = planOutput(outputOnDisk(out), folders, options.scope);
+    // A shard that gets no folder leaves nothing behind.
+    if (plans.length === 0 && (isMarked || folders.size === 0)) return plans;
     try {
-      stage(staging, plans, onProgress);
-      if (!isMarked(out)) renameSync(join(staging, OUTPUT_MARKER), join(out, OUTPUT_MARKER));
+      stage(staging, plans, options);
+      if (!isMarked) renameSync(join(staging, OUTPUT_MARKER), join(out, OUTPUT_MARKER));
       for (const plan of plans) commit(out, staging, plan);
       return plans;
     } finally {
@@ -98,7 +99,7 @@ export async function writeOutput(
     }
   };
   return withPlainErrors(out, () => {
-    checkOwnership(out);
+    claimOutput(out, options.author);
     mkdirSync(out, { recursive: true });
     return withLock(join(out, OUTPUT_LOCK), update);
   });

@@ -1,9 +1,9 @@
 import ignore from 'ignore';
 import { compareText } from '../../model/collections.js';
-import { type Diagnostics, startOf, UserError } from '../../model/diagnostics.js';
+import { type Diagnostics, startOf, Unreadable, UserError } from '../../model/diagnostics.js';
 import { OUTPUT_MARKER } from '../../model/layout.js';
 import { normalizeText, readText } from './text.js';
-import { type EntryType, type FileTree, joinPath, type ResolvedPath, resolvePath } from './tree.js';
+import { absentSubmodule, type EntryType, type FileTree, joinPath, type ResolvedPath, resolvePath } from './tree.js';
 
 const IGNORE_FILE = '.fleetmoorignore';
 const IGNORE_IT = `list it in ${IGNORE_FILE}`;
@@ -19,6 +19,10 @@ type IsIgnored = (file: string) => boolean;
 
 export function isTemplate(file: string): boolean {
   return /\.yaml\.njk$/i.test(file);
+}
+
+export function isSource(file: string): boolean {
+  return isTemplate(file) || /\.(ya?ml|json)$/i.test(file);
 }
 
 class Discovery {
@@ -50,16 +54,14 @@ class Discovery {
       this.seen.add(path);
       this.diagnostics.attempt(() => this.walk(entry, isIgnored));
     } else if (type === 'submodule') {
-      this.diagnostics.error(
-        at,
-        "a revision does not hold a submodule's files",
-        `Render from the work tree, or ${IGNORE_IT}.`,
-      );
+      if (!isIgnored(file)) this.diagnostics.add(absentSubmodule(file).toDiagnostic());
     } else if (type === 'missing') {
       this.diagnostics.error(at, 'this link leads to nothing', `Mend it, or ${IGNORE_IT}.`);
-    } else if (type === 'file' && (isTemplate(file) || /\.(ya?ml|json)$/i.test(file))) {
+    } else if (isSource(file) && type === 'file') {
       this.seen.add(path);
       this.files.push(entry);
+    } else if (isSource(file)) {
+      this.diagnostics.error(at, 'this is a pipe or a device, not a file', `Replace it, or ${IGNORE_IT}.`);
     } else if (/\.(yml|json)\.njk$/i.test(file)) {
       this.diagnostics.warn(
         at,
@@ -75,6 +77,7 @@ class Discovery {
       this.visit({ file, path: target.path }, target.type, isIgnored);
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
+      if (error instanceof Unreadable) return this.diagnostics.add(error.toDiagnostic());
       this.diagnostics.error(
         startOf(file),
         `the link ${error.message}`,
@@ -94,14 +97,26 @@ class Discovery {
     }
     const sorted: [string, EntryType][] = [...entries].sort(([a], [b]) => compareText(a, b));
     for (const [name, type] of sorted) {
+      this.checkEvicted(folder, name, isIgnored);
       if (/^(\.|_|node_modules$)/.test(name)) continue;
       this.visit({ file: joinPath(folder.file, name), path: joinPath(folder.path, name) }, type, isIgnored);
     }
   }
 
+  /** iCloud leaves a hidden stub where it has taken a file off the disk. */
+  private checkEvicted(folder: SourceFile, name: string, isIgnored: IsIgnored): void {
+    const evicted = /^\.([^._].*)\.icloud$/.exec(name)?.[1];
+    const file = evicted && joinPath(folder.file, evicted);
+    if (file && isSource(file) && !isIgnored(file))
+      this.diagnostics.add(
+        new Unreadable('the file is in iCloud, and not on this disk', 'Download it.', startOf(file)).toDiagnostic(),
+      );
+  }
+
   private withIgnoreFile(folder: SourceFile, isIgnoredAbove: IsIgnored): IsIgnored {
     const { path, type } = resolvePath(this.tree, joinPath(folder.path, IGNORE_FILE));
-    if (type !== 'file') return isIgnoredAbove;
+    if (type !== 'file')
+      throw new Unreadable('this is not a file', 'Mend it, or remove it.', startOf(joinPath(folder.file, IGNORE_FILE)));
     const rules = ignore({ ignorecase: false, allowRelativePaths: true }).add(normalizeText(readText(this.tree, path)));
     return (file) => {
       const { ignored, unignored } = rules.test(folder.file ? file.slice(folder.file.length + 1) : file);

@@ -1,10 +1,9 @@
-import type { FileTree } from './tree.js';
+import { type FileTree, splitPath } from './tree.js';
 
 /** A tree as it would be with one file written, or with it removed. */
 export function withFile(tree: FileTree, file: string, text: string | undefined): FileTree {
   const bytes = Buffer.from(text ?? '');
-  const slash = file.lastIndexOf('/');
-  const [folder, name] = [file.slice(0, Math.max(0, slash)), file.slice(slash + 1)];
+  const [folder, name] = splitPath(file);
   return {
     list(path) {
       if (path !== folder) return tree.list(path);

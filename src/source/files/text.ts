@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { startOf, UserError } from '../../model/diagnostics.js';
 import { MAX_TEXT_BYTES, MAX_TEXT_LABEL } from '../../model/limits.js';
+import { refusePlaceholder } from './placeholders.js';
 import type { FileTree } from './tree.js';
 
 /** YAML's own rule: a byte-order mark, or else the zero bytes around the first ASCII character. */
@@ -44,7 +45,9 @@ export function readText(tree: FileTree, path: string, file = path): string {
       startOf(file),
     );
   }
-  return decode(tree.read(path), file);
+  const bytes = tree.read(path);
+  refusePlaceholder(bytes, file);
+  return decode(bytes, file);
 }
 
 /** Evens out line ends and byte-order marks, which also stand mid-file where files were joined. */

@@ -1,5 +1,6 @@
-import { UserError } from '../../model/diagnostics.js';
+import { startOf, Unreadable, UserError } from '../../model/diagnostics.js';
 
+/** A `submodule` is one whose files the tree does not have. One that is checked out is a folder. */
 export type EntryType = 'file' | 'folder' | 'link' | 'submodule' | 'other';
 
 /** A folder on disk or in a Git revision. Paths are relative, use "/", and hold no links; "" is the root. */
@@ -23,10 +24,23 @@ export function joinPath(folder: string, name: string): string {
   return folder ? `${folder}/${name}` : name;
 }
 
+export function splitPath(path: string): [folder: string, name: string] {
+  const slash = path.lastIndexOf('/');
+  return [path.slice(0, Math.max(0, slash)), path.slice(slash + 1)];
+}
+
 function leadsOut(path: string): UserError {
   return new UserError(
     `${path} leads out of the fleet's folder`,
     'Copy the file into the folder, or use a relative path within it.',
+  );
+}
+
+export function absentSubmodule(path: string): Unreadable {
+  return new Unreadable(
+    `${path} is a submodule, and its files are not here`,
+    'Run `git submodule update --init --recursive`, and read the work tree: a revision never holds them. Or list it in .fleetmoorignore.',
+    startOf(path),
   );
 }
 
@@ -37,6 +51,7 @@ export function resolvePath(tree: FileTree, path: string): ResolvedPath {
   let type: EntryType = 'folder';
   let links = 0;
   for (let name = ahead.shift(); name !== undefined; name = ahead.shift()) {
+    if (type === 'submodule') throw absentSubmodule(reached.join('/'));
     if (type !== 'folder') return { path: reached.join('/'), type: 'missing' };
     if (name === '' || name === '.') continue;
     if (name === '..') {

@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import { getOrCreate } from '../../model/collections.js';
 import { UserError } from '../../model/diagnostics.js';
 import type { SourceFile } from '../files/discover.js';
+import { refuseLinkText } from '../files/placeholders.js';
 import { normalizeText, readText } from '../files/text.js';
 import { type FileTree, resolvePath } from '../files/tree.js';
 import { parseTemplate, type Template } from './syntax.js';
@@ -24,7 +25,11 @@ export class TemplateLibrary {
   constructor(private readonly tree: FileTree) {}
 
   load({ file, path }: SourceFile): Template {
-    return getOrCreate(this.parsed, file, () => parseTemplate(file, normalizeText(readText(this.tree, path, file))));
+    return getOrCreate(this.parsed, file, () => {
+      const text = readText(this.tree, path, file);
+      refuseLinkText(this.tree, { file, path }, text);
+      return parseTemplate(file, normalizeText(text));
+    });
   }
 
   /** A name that starts with "./" or "../" is beside its user. Any other is tried from the root, then beside it. */

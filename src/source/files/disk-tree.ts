@@ -1,17 +1,18 @@
-import { type Dirent, readdirSync, readFileSync, readlinkSync, statSync } from 'node:fs';
+import { type Dirent, readdirSync, readFileSync, readlinkSync, type Stats, statSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { memoize } from '../../model/collections.js';
-import { startOf, UserError } from '../../model/diagnostics.js';
+import { startOf, Unreadable, UserError } from '../../model/diagnostics.js';
 import { systemReason } from './system-error.js';
 import type { EntryType, FileTree } from './tree.js';
 
-function typeOf(entry: Dirent): EntryType {
+export function entryType(entry: Dirent | Stats): EntryType {
   if (entry.isSymbolicLink()) return 'link';
   if (entry.isDirectory()) return 'folder';
   return entry.isFile() ? 'file' : 'other';
 }
 
-export function openFolder(root: string): FileTree {
+/** What is on the disk, and no more. `openFolder` adds what a Git checkout has left out. */
+export function diskTree(root: string): FileTree {
   function reading<T>(operation: (absolute: string) => T): (path: string) => T {
     return (path) => {
       try {
@@ -24,7 +25,7 @@ export function openFolder(root: string): FileTree {
               `cannot read the folder ${root}: ${reason}`,
               "Give the fleet's folder, or run `fleetmoor init` to make one.",
             )
-          : new UserError(
+          : new Unreadable(
               `cannot read ${path}: ${reason}`,
               'Make it readable, or list it in .fleetmoorignore.',
               startOf(path),
@@ -33,7 +34,7 @@ export function openFolder(root: string): FileTree {
     };
   }
   const list = (folder: string): Map<string, EntryType> =>
-    new Map(readdirSync(folder, { withFileTypes: true }).map((entry) => [entry.name, typeOf(entry)]));
+    new Map(readdirSync(folder, { withFileTypes: true }).map((entry) => [entry.name, entryType(entry)]));
   return {
     list: memoize(reading(list)),
     readLink: reading((file) => readlinkSync(file).replaceAll(sep, '/')),

@@ -1,0 +1,71 @@
+import { dangersOf } from '../check/check.js';
+import type { Finding } from '../check/finding.js';
+import type { Holdings } from '../check/removals.js';
+import { sparingFailover } from '../check/sparing.js';
+import { memoize } from '../model/collections.js';
+import { isError } from '../model/diagnostics.js';
+import { recordsNewHealth, withHealthOf } from '../model/observed.js';
+import { type Rendering, runStages } from '../pipeline.js';
+import { checkOwnership } from './ownership.js';
+import { type Provenance, type Sources, traceOutput } from './provenance.js';
+import type { Published } from './published.js';
+import type { Request } from './request.js';
+
+export interface Verdict {
+  readonly findings: readonly Finding[];
+  /** What is published now. Absent if it is another fleet's. */
+  readonly holdings?: Holdings;
+  /** What may be written. If the commit is refused and records a failover, that alone, on top of what is published. */
+  readonly cleared?: Sources & { readonly rendering: Rendering };
+}
+
+/** A file does not say whether Fleetmoor generated its object, so the rendering that it came from is asked. */
+function withGenerated({ objects, texts }: Holdings, earlier: Rendering): Holdings {
+  const marked = [...objects].map(([cluster, held]) => {
+    const generated = new Map(earlier.objects.get(cluster)?.map((placed) => [placed.key, placed.generated]));
+    const mark = (placed: (typeof held)[number]): typeof placed =>
+      placed.generated || !generated.get(placed.key) ? placed : { ...placed, generated: generated.get(placed.key) };
+    return [cluster, held.map(mark)] as const;
+  });
+  return { objects: new Map(marked), texts };
+}
+
+async function dangersAgainst(published: Published, next: Rendering, earlier: Rendering): Promise<Finding[]> {
+  const judge = async (rendering: Rendering): Promise<Finding[]> =>
+    dangersOf(withGenerated(await published.holdings(rendering), earlier), rendering);
+  const dangers = await judge(next);
+  if (!dangers.some(isError) || !recordsNewHealth(next.fleet, earlier.fleet)) return dangers;
+  return sparingFailover(dangers, await judge(runStages(withHealthOf(next.fleet, earlier.fleet)).attempt));
+}
+
+async function failoverAlone(
+  { head, source }: Request,
+  published: Published,
+  earlier: Provenance['earlier'],
+): Promise<Verdict['cleared']> {
+  if (!earlier || !recordsNewHealth(head.fleet, earlier.rendering.fleet)) return undefined;
+  const { rendering } = runStages(withHealthOf(earlier.rendering.fleet, head.fleet));
+  if (!rendering || (await dangersAgainst(published, rendering, earlier.rendering)).some(isError)) return undefined;
+  return { rendering, source: earlier.commit, health: source };
+}
+
+/** The last gate. `isSound` is false if the commit has errors of its own. History is read only where a rule objects. */
+export async function judge(request: Request, published: Published, isSound: boolean): Promise<Verdict> {
+  const { head, source } = request;
+  const traceFrom = memoize((tip: string) => traceOutput(request, tip));
+  const trace = async (): Promise<Provenance> =>
+    published.commit && published.marker ? traceFrom(published.commit) : { isTraced: false };
+  const ofOwnership = await checkOwnership(request, published, trace);
+  if (ofOwnership.some(isError)) return { findings: ofOwnership };
+  if (!isSound)
+    return { findings: ofOwnership, cleared: await failoverAlone(request, published, (await trace()).earlier) };
+
+  const holdings = await published.holdings(head);
+  let dangers = dangersOf(holdings, head);
+  const { earlier } = dangers.some(isError) ? await trace() : {};
+  if (earlier) dangers = await dangersAgainst(published, head, earlier.rendering);
+  const cleared = dangers.some(isError)
+    ? await failoverAlone(request, published, earlier)
+    : { rendering: head, source };
+  return { findings: [...ofOwnership, ...dangers], holdings, cleared };
+}

@@ -1,0 +1,35 @@
+import { type RepoFolder, repoPathOf } from '../git/place.js';
+import { UserError } from '../model/diagnostics.js';
+import type { Fleet } from '../model/fleet.js';
+import { gitSource } from '../output/sync-target.js';
+import type { Rendering } from '../pipeline.js';
+
+/** The remote that holds the fleet's source. */
+export const ORIGIN = 'origin';
+
+/** Where an output lives. */
+export interface Destination {
+  readonly branch: string;
+  /** From the root of the repo; "" for the root. */
+  readonly path: string;
+}
+
+/** One commit's rendering, on its way to be published. */
+export interface Request extends Destination {
+  readonly place: RepoFolder;
+  readonly source: string;
+  readonly head: Rendering;
+  /** The remote that holds the output. */
+  readonly remote: string;
+}
+
+export function destinationOf({ settings }: Fleet): Destination {
+  if (!settings?.spec.git)
+    throw new UserError(
+      'the Fleet does not say where its output lives',
+      'Give it spec.git.',
+      settings?.locate(['spec']),
+    );
+  const { branch, path } = gitSource(settings.spec.git);
+  return { branch, path: repoPathOf(path) };
+}

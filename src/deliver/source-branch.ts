@@ -1,0 +1,46 @@
+import { isDeepStrictEqual } from 'node:util';
+import { defaultBranchOf, isAncestor, tipOf } from '../git/history.js';
+import type { Git } from '../git/run.js';
+import { UserError } from '../model/diagnostics.js';
+import { renderCommit } from '../past.js';
+import { destinationOf, ORIGIN, type Request } from './request.js';
+
+/** A bare repo's HEAD often names a branch that was never made. */
+export async function defaultSourceBranch(git: Git): Promise<string> {
+  return (await defaultBranchOf(git, ORIGIN)) ?? 'main';
+}
+
+export async function sourceTip(git: Git, branch: string): Promise<string> {
+  const tip = await tipOf(git, ORIGIN, branch);
+  if (tip) return tip;
+  throw new UserError(
+    `${ORIGIN} has no branch ${branch}, which is taken to be the fleet's source branch`,
+    "Push it first, or name the right one with --source-branch, or the Action's source-branch.",
+  );
+}
+
+/** Only what has been merged may be deployed. */
+export async function requireMerged({ place, source }: Request, branch: string, tip: string): Promise<void> {
+  if (await isAncestor(place.git, ORIGIN, source, tip)) return;
+  throw new UserError(
+    `the commit ${source.slice(0, 12)} is not on the branch ${branch} of ${ORIGIN}, so it is not published`,
+    `Merge it into ${branch} and push, then publish from there. To review it without publishing, run \`fleetmoor check --base\`, or give the Action \`publish: false\`.`,
+  );
+}
+
+/**
+ * True if the branch now gives another output, which is then the one to publish. It asks the source branch and not the
+ * output's history, as a newer run that changed nothing leaves no trace there.
+ */
+export async function isSuperseded({ place, source, head, branch, path }: Request, tip: string): Promise<boolean> {
+  const outside = path === '' || `${place.folder}/`.startsWith(`${path}/`) ? [] : [`:(top,literal,exclude)${path}`];
+  const paths = [`:(top,literal)${place.folder}`, ...outside];
+  if ((await place.git.run('diff-tree', '-r', '--name-only', source, tip, '--', ...paths)) === '') return false;
+  const newest = (await renderCommit(place, tip))?.rendering;
+  return !(
+    newest?.fleet.settings?.spec.git &&
+    newest.fleet.settings.name === head.fleet.settings?.name &&
+    isDeepStrictEqual(destinationOf(newest.fleet), { branch, path }) &&
+    isDeepStrictEqual(newest.folders, head.folders)
+  );
+}
