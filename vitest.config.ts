@@ -17,19 +17,19 @@ export default defineConfig({
           ...shared,
           name: 'unit',
           include: ['test/**/*.test.ts'],
-          exclude: ['test/cluster/**', 'test/browser/**'],
+          exclude: ['test/servers/**', '**/*.browser.test.ts'],
         },
       },
       {
         test: {
           ...shared,
           name: 'cluster',
-          include: ['test/cluster/*.test.ts'],
-          globalSetup: ['test/cluster/binaries.ts'],
+          include: ['test/servers/cluster/*.test.ts'],
+          globalSetup: ['test/servers/binaries.ts'],
           fileParallelism: false,
         },
       },
-      { test: { ...shared, name: 'browser', include: ['test/browser/*.test.ts'] } },
+      { test: { ...shared, name: 'browser', include: ['test/**/*.browser.test.ts'] } },
     ],
   },
 });

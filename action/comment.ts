@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { getOctokit } from '@actions/github';
-import { shortHash } from '../src/model/names.js';
+import { shortHash } from '../src/model/kube/names.js';
 
 type Octokit = ReturnType<typeof getOctokit>;
 
@@ -22,7 +22,7 @@ const MOST_TRIES = 4;
 const LONGEST_WAIT_SECONDS = 90;
 
 /** One comment for each fleet in a repo. */
-export function markerFor(dir: string): string {
+export function commentMarker(dir: string): string {
   return `<!-- fleetmoor:${shortHash(dir)} -->`;
 }
 

@@ -1,21 +1,22 @@
 import { posix } from 'node:path';
 import * as core from '@actions/core';
 import { context, getOctokit } from '@actions/github';
-import type { Finding } from '../src/check/finding.js';
+import { type Diagnostic, isError, UserError } from '../src/base/diagnostics.js';
+import { repoFolderOf } from '../src/base/git/repo-folder.js';
+import type { Git } from '../src/base/git/run.js';
+import { MEBIBYTE } from '../src/base/limits.js';
 import { publish } from '../src/deliver/publish.js';
 import { ORIGIN } from '../src/deliver/request.js';
 import { defaultSourceBranch } from '../src/deliver/source-branch.js';
-import { diffFleets, type FleetDiff, isEmpty } from '../src/diff/diff.js';
-import { repoFolderOf } from '../src/git/place.js';
-import type { Git } from '../src/git/run.js';
-import { type Diagnostic, isError, UserError } from '../src/model/diagnostics.js';
-import { MEBIBYTE } from '../src/model/limits.js';
-import { renderBase } from '../src/past.js';
-import { headline, tally } from '../src/report/findings.js';
-import { formatPublication, publicationMarkdown } from '../src/report/publication.js';
-import { formatReview } from '../src/report/review-markdown.js';
-import { type CheckResult, checkRendering, renderRevision } from '../src/review.js';
-import { COMMENT_BYTES, keepComment, markerFor } from './comment.js';
+import { headline, tally } from '../src/present/findings.js';
+import { formatPublication, publicationMarkdown } from '../src/present/publication.js';
+import { formatReview } from '../src/present/review-markdown.js';
+import { renderRevision } from '../src/render/revisions.js';
+import { renderBase } from '../src/review/base.js';
+import { diffFleets, type FleetDiff, isEmpty } from '../src/review/diff/diff.js';
+import type { Finding } from '../src/review/finding.js';
+import { checkRendering, type CheckResult } from '../src/review/review.js';
+import { COMMENT_BYTES, commentMarker, keepComment } from './comment.js';
 import {
   type MergeGroup,
   ofBranch,
@@ -86,7 +87,7 @@ async function reviewPullRequest(git: Git, pull: PullRequest): Promise<void> {
   if (!isOn('comment') || !token) return;
 
   const comment = {
-    marker: markerFor(dir),
+    marker: commentMarker(dir),
     body: formatReview(diff, problems, COMMENT_BYTES),
     author: core.getInput('comment_author'),
     isNews: !diff || !isEmpty(diff) || problems.some(isError),

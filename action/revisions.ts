@@ -1,7 +1,7 @@
+import { fetchCommit, fetchMergeBase, parentsOf } from '../src/base/git/history.js';
+import type { Git } from '../src/base/git/run.js';
 import { ORIGIN } from '../src/deliver/request.js';
 import { sourceTip } from '../src/deliver/source-branch.js';
-import { fetchCommit, fetchMergeBase, parentsOf } from '../src/git/history.js';
-import type { Git } from '../src/git/run.js';
 
 export interface PullRequest {
   readonly number: number;

@@ -1,4 +1,4 @@
-import type { Git } from '../src/git/run.js';
+import type { Git } from '../src/base/git/run.js';
 
 /**
  * Where the checkout has kept no credential, gives Git the token for this server alone. It goes into the environment

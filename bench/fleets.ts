@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import type { Json } from '../src/model/json.js';
-import { writeYaml } from '../src/source/yaml/write.js';
+import type { Json } from '../src/base/json.js';
+import { writeYaml } from '../src/base/yaml/write.js';
 
 export interface Shape {
   readonly clusters: number;

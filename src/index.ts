@@ -1,3 +1,9 @@
-export type { Diagnostic, Location } from './model/diagnostics.js';
-export { render, renderToDisk } from './render.js';
-export type { RenderOptions, RenderReport, RenderResult, RenderToDiskOptions, RenderToDiskResult } from './render.js';
+export type { Diagnostic, Location } from './base/diagnostics.js';
+export { render, renderToDisk } from './render/render.js';
+export type {
+  RenderOptions,
+  RenderReport,
+  RenderResult,
+  RenderToDiskOptions,
+  RenderToDiskResult,
+} from './render/render.js';

@@ -4,7 +4,6 @@ WORKDIR /app
 COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts
 COPY tsconfig.json tsconfig.build.json ./
-COPY page page
 COPY scripts scripts
 COPY src src
 COPY webhook webhook
@@ -16,7 +15,6 @@ WORKDIR /app
 COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist dist
 COPY package.json ./
-COPY page page
 COPY policies policies
 COPY schemas schemas
 COPY starter starter

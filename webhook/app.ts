@@ -1,8 +1,8 @@
 import type { RequestListener, ServerResponse } from 'node:http';
 import express from 'express';
 import type { Logger } from 'pino';
-import { describe } from '../src/model/identity.js';
-import { MEBIBYTE } from '../src/model/limits.js';
+import { MEBIBYTE } from '../src/base/limits.js';
+import { describe } from '../src/model/kube/identity.js';
 import { decide, type Verdict } from './decide.js';
 import type { Metrics } from './metrics.js';
 import { type AdmissionRequest, parseReview, toReview } from './review.js';

@@ -1,3 +1,4 @@
+import { child, isSameJson, valueAt } from '../src/base/json.js';
 import { type Allowance, allows, appliesTo, isAmong, type Situation } from '../src/compare/allowances.js';
 import { describeDifference } from '../src/compare/describe.js';
 import type { DesiredState } from '../src/compare/desired.js';
@@ -5,8 +6,13 @@ import { describeField, type Difference, differences, newDifferences } from '../
 import { guardPolicy } from '../src/compare/guard-policy.js';
 import { normalize, normalizeMetadata } from '../src/compare/normalize.js';
 import { expiryOf } from '../src/model/guard.js';
-import { annotationsOf, describe, type Identity, type KubeObject, SOURCE_ANNOTATION } from '../src/model/identity.js';
-import { child, isSameJson, valueAt } from '../src/model/json.js';
+import {
+  annotationsOf,
+  describe,
+  type Identity,
+  type KubeObject,
+  SOURCE_ANNOTATION,
+} from '../src/model/kube/identity.js';
 import type { AdmissionRequest, Reply } from './review.js';
 
 export const REASONS = ['unmanaged', 'trusted', 'no-drift', 'exception', 'break-glass', 'drift', 'failure'] as const;

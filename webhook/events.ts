@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
-import type { ApiClient } from '../src/live/client.js';
+import { stringAt } from '../src/base/json.js';
+import type { ApiClient } from '../src/clusters/live/client.js';
 import { GUARD_NAME } from '../src/model/guard.js';
-import { stringAt } from '../src/model/json.js';
 import type { Verdict } from './decide.js';
 import type { AdmissionRequest } from './review.js';
 

@@ -1,6 +1,6 @@
+import { isObject, listAt, stringAt, valueAt } from '../src/base/json.js';
 import type { Caller } from '../src/compare/allowances.js';
-import type { KubeObject } from '../src/model/identity.js';
-import { isObject, listAt, stringAt, valueAt } from '../src/model/json.js';
+import type { KubeObject } from '../src/model/kube/identity.js';
 
 const ENVELOPE = { apiVersion: 'admission.k8s.io/v1', kind: 'AdmissionReview' };
 const OPERATIONS = ['CREATE', 'UPDATE', 'DELETE', 'CONNECT'] as const;

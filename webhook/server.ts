@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import type { RequestListener } from 'node:http';
 import { createServer, type Server } from 'node:https';
-import { UserError } from '../src/model/diagnostics.js';
-import { systemReason } from '../src/source/files/system-error.js';
+import { UserError } from '../src/base/diagnostics.js';
+import { systemReason } from '../src/base/files/system-error.js';
 import type { KeyPair } from './tls/provider.js';
 
 /** Longer than the API server keeps an idle connection, so that it never writes to one that is being closed. */

@@ -22,6 +22,6 @@ jobs:
           node-version: ${{ matrix.node }}
       - uses: actions/setup-go@v6
         with:
-          go-version-file: test/cluster/tools/go.mod
+          go-version-file: test/servers/tools/kubernetes/go.mod
           cache-dependency-path: test/cluster/tools/go.sum
       - run: bash .ci/run

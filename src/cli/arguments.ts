@@ -1,7 +1,7 @@
 import { Argument, InvalidArgumentError, Option } from 'commander';
-import { NAME_RULES } from '../model/names.js';
-import type { Shard } from '../output/shards.js';
-import type { Domain } from '../simulate/outages.js';
+import { NAME_RULES } from '../model/kube/names.js';
+import type { Shard } from '../render/output/shards.js';
+import type { Domain } from '../review/simulate/outages.js';
 
 /** An unset shell variable must not quietly mean the current folder or the work tree. */
 export function filled(value: string): string {

@@ -1,7 +1,8 @@
-import { formatFindings, toSarif } from '../report/findings.js';
-import { renderMergeBase } from '../past.js';
-import { checkRendering, renderRevision } from '../review.js';
-import { packageVersion } from '../source/files/shipped.js';
+import { packageVersion } from '../base/files/shipped.js';
+import { formatFindings, toSarif } from '../present/findings.js';
+import { renderRevision } from '../render/revisions.js';
+import { renderMergeBase } from '../review/base.js';
+import { checkRendering } from '../review/review.js';
 import { EXIT, type ExitCode, print, printDiagnostics, printJson } from './console.js';
 
 export interface CheckFlags {

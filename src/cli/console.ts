@@ -1,5 +1,5 @@
-import type { Diagnostic } from '../model/diagnostics.js';
-import { formatDiagnostic } from '../report/diagnostics.js';
+import type { Diagnostic } from '../base/diagnostics.js';
+import { formatDiagnostic } from '../present/diagnostics.js';
 
 export const EXIT = { ok: 0, failed: 1, usage: 2 } as const;
 export type ExitCode = (typeof EXIT)[keyof typeof EXIT];

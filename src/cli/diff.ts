@@ -1,8 +1,8 @@
-import { diffFleets, isEmpty } from '../diff/diff.js';
-import { formatDiff } from '../report/diff-text.js';
-import { formatReview } from '../report/review-markdown.js';
-import { baseDiagnostics, renderMergeBase } from '../past.js';
-import { renderRevision } from '../review.js';
+import { formatDiff } from '../present/diff-text.js';
+import { formatReview } from '../present/review-markdown.js';
+import { renderRevision } from '../render/revisions.js';
+import { baseDiagnostics, renderMergeBase } from '../review/base.js';
+import { diffFleets, isEmpty } from '../review/diff/diff.js';
 import { EXIT, type ExitCode, print, printDiagnostics, printJson, wantsColour } from './console.js';
 
 export interface DiffFlags {

@@ -1,8 +1,8 @@
-import { type Access, Contexts } from '../live/contexts.js';
-import { findDrift } from '../live/drift.js';
-import { selectClusters } from '../render.js';
-import { formatDrift } from '../report/live.js';
-import { renderRevision } from '../review.js';
+import { findDrift } from '../clusters/drift.js';
+import { type Access, Contexts } from '../clusters/live/contexts.js';
+import { formatDrift } from '../present/live.js';
+import { selectClusters } from '../render/render.js';
+import { renderRevision } from '../render/revisions.js';
 import { EXIT, type ExitCode, print, printDiagnostics, printJson } from './console.js';
 
 export interface DriftFlags extends Access {

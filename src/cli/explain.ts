@@ -1,8 +1,8 @@
-import { isError } from '../model/diagnostics.js';
-import { Explainer } from '../explain/explain.js';
-import { selectClusters } from '../render.js';
-import { formatExplanation } from '../report/explain.js';
-import { renderRevision } from '../review.js';
+import { isError } from '../base/diagnostics.js';
+import { formatExplanation } from '../present/explain.js';
+import { selectClusters } from '../render/render.js';
+import { renderRevision } from '../render/revisions.js';
+import { Explainer } from '../review/explain/explain.js';
 import { EXIT, type ExitCode, print, printDiagnostics, printJson } from './console.js';
 
 export interface ExplainFlags {

@@ -1,13 +1,13 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join, posix } from 'node:path';
-import { checkoutAround } from '../git/place.js';
-import { UserError } from '../model/diagnostics.js';
+import { UserError } from '../base/diagnostics.js';
+import { shippedPath } from '../base/files/shipped.js';
+import { systemReason } from '../base/files/system-error.js';
+import { checkoutAround } from '../base/git/repo-folder.js';
+import { listOf } from '../base/wording.js';
+import { writeYaml } from '../base/yaml/write.js';
+import { fitName } from '../model/kube/names.js';
 import { DEFAULT_OUTPUT } from '../model/layout.js';
-import { fitName } from '../model/names.js';
-import { listOf } from '../model/wording.js';
-import { shippedPath } from '../source/files/shipped.js';
-import { systemReason } from '../source/files/system-error.js';
-import { writeYaml } from '../source/yaml/write.js';
 import { EXIT, type ExitCode, print } from './console.js';
 
 const WORKFLOW = join('.github', 'workflows', 'fleetmoor.yml');

@@ -1,5 +1,5 @@
-import { joinCluster, type JoinOptions } from '../membership/join.js';
-import { formatJoined } from '../report/membership.js';
+import { joinCluster, type JoinOptions } from '../clusters/membership/join.js';
+import { formatJoined } from '../present/membership.js';
 import { EXIT, type ExitCode, print, printDiagnostics } from './console.js';
 
 export async function joinCommand(name: string, dir: string, options: JoinOptions): Promise<ExitCode> {

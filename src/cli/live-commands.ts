@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { JoinOptions } from '../membership/join.js';
+import type { JoinOptions } from '../clusters/membership/join.js';
 import { clusterName, filled, fleetFolder, format, numberIn, repeated } from './arguments.js';
 import type { DriftFlags } from './drift.js';
 import type { StatusFlags } from './status.js';

@@ -1,14 +1,14 @@
 #!/usr/bin/env node
 import { Command, CommanderError, Option } from 'commander';
-import type { GuardFlags } from '../../webhook/main.js';
-import { UserError } from '../model/diagnostics.js';
-import { packageVersion } from '../source/files/shipped.js';
+import { UserError } from '../base/diagnostics.js';
+import { packageVersion } from '../base/files/shipped.js';
 import { filled, fleetFolder, format, kindAndName, numberIn, outages, repeated, shard } from './arguments.js';
-import { addLiveCommands } from './live-commands.js';
-import { EXIT, printDiagnostics } from './console.js';
 import type { CheckFlags } from './check.js';
+import { EXIT, printDiagnostics } from './console.js';
 import type { DiffFlags } from './diff.js';
 import type { ExplainFlags } from './explain.js';
+import type { GuardFlags } from './guard.js';
+import { addLiveCommands } from './live-commands.js';
 import type { PublishFlags } from './publish.js';
 import type { RenderFlags } from './render.js';
 import type { SimulateFlags } from './simulate.js';
@@ -127,7 +127,7 @@ program
   .action(async (flags: GuardFlags, command: Command) => {
     if (!flags.git && !flags.dir) command.error('error: give --git or --dir');
     if (!flags.tlsCert !== !flags.tlsKey) command.error('error: give --tls-cert and --tls-key together');
-    await (await import('../../webhook/main.js')).runGuard(flags);
+    await (await import('./guard.js')).runGuard(flags);
   });
 
 addLiveCommands(program);

@@ -1,6 +1,6 @@
 import { publish, type PublishOptions } from '../deliver/publish.js';
-import { headline } from '../report/findings.js';
-import { formatPublication } from '../report/publication.js';
+import { headline } from '../present/findings.js';
+import { formatPublication } from '../present/publication.js';
 import { EXIT, type ExitCode, print, printDiagnostics, printJson } from './console.js';
 
 export interface PublishFlags extends PublishOptions {

@@ -1,10 +1,10 @@
-import { isError } from '../model/diagnostics.js';
+import { isError } from '../base/diagnostics.js';
 import { join } from 'node:path';
 import { DEFAULT_OUTPUT } from '../model/layout.js';
-import { count } from '../model/wording.js';
-import type { Shard } from '../output/shards.js';
-import { renderToDisk } from '../render.js';
-import { formatRendered, formatStale } from '../report/render.js';
+import { count } from '../base/wording.js';
+import type { Shard } from '../render/output/shards.js';
+import { renderToDisk } from '../render/render.js';
+import { formatRendered, formatStale } from '../present/render.js';
 import { EXIT, type ExitCode, print, printDiagnostics, printJson } from './console.js';
 import { progressBar } from './progress.js';
 

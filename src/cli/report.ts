@@ -1,7 +1,8 @@
-import { pageData } from '../report/page/data.js';
-import { formatPage } from '../report/page/html.js';
-import { checkRendering, renderRevision } from '../review.js';
-import { saveFile } from '../source/files/save.js';
+import { saveFile } from '../base/files/save.js';
+import { pageData } from '../present/page/data.js';
+import { formatPage } from '../present/page/html.js';
+import { renderRevision } from '../render/revisions.js';
+import { checkRendering } from '../review/review.js';
 import { EXIT, type ExitCode, print, printDiagnostics } from './console.js';
 
 export async function reportCommand(dir: string, out: string): Promise<ExitCode> {

@@ -1,7 +1,7 @@
-import { formatSimulation, simulationMarkdown } from '../report/simulation.js';
-import { renderRevision } from '../review.js';
-import type { Domain } from '../simulate/outages.js';
-import { simulate } from '../simulate/simulate.js';
+import { formatSimulation, simulationMarkdown } from '../present/simulation.js';
+import { renderRevision } from '../render/revisions.js';
+import type { Domain } from '../review/simulate/outages.js';
+import { simulate } from '../review/simulate/simulate.js';
 import { EXIT, type ExitCode, print, printDiagnostics, printJson } from './console.js';
 
 export interface SimulateFlags {

@@ -1,5 +1,5 @@
-import { formatStatus } from '../report/live.js';
-import { fleetStatus, type StatusOptions } from '../status.js';
+import { fleetStatus, type StatusOptions } from '../clusters/status.js';
+import { formatStatus } from '../present/live.js';
 import { EXIT, type ExitCode, print, printDiagnostics, printJson } from './console.js';
 
 export interface StatusFlags extends StatusOptions {

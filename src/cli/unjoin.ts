@@ -1,5 +1,5 @@
-import { unjoinCluster } from '../membership/unjoin.js';
-import { formatUnjoined } from '../report/membership.js';
+import { unjoinCluster } from '../clusters/membership/unjoin.js';
+import { formatUnjoined } from '../present/membership.js';
 import { EXIT, type ExitCode, print, printDiagnostics } from './console.js';
 
 export async function unjoinCommand(name: string, dir: string, dryRun: boolean): Promise<ExitCode> {

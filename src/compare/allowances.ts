@@ -1,6 +1,6 @@
-import { memoize } from '../model/collections.js';
-import type { Identity, KubeObject } from '../model/identity.js';
-import { fromPointer, valueAt } from '../model/json.js';
+import { memoize } from '../base/collections.js';
+import { fromPointer, valueAt } from '../base/json.js';
+import type { Identity, KubeObject } from '../model/kube/identity.js';
 import type { IgnoreRule } from '../model/schema/guard.js';
 import { type Difference, type FieldPath, repoPath } from './differences.js';
 

@@ -1,5 +1,5 @@
-import type { KubeObject } from '../model/identity.js';
-import { type Json, toJsonText, valueAt } from '../model/json.js';
+import { type Json, toJsonText, valueAt } from '../base/json.js';
+import type { KubeObject } from '../model/kube/identity.js';
 import { describeField, type Difference, repoPath } from './differences.js';
 import { KeyedList, type Normal } from './shape.js';
 

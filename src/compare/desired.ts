@@ -1,6 +1,5 @@
-import { scaleTargetOf } from '../model/autoscalers.js';
-import { Definitions } from '../model/definitions.js';
-import { UserError } from '../model/diagnostics.js';
+import { UserError } from '../base/diagnostics.js';
+import { fromPointer, type Path, stringAt } from '../base/json.js';
 import {
   GUARD_ACCOUNT,
   GUARD_NAME,
@@ -9,8 +8,9 @@ import {
   GUARD_SETTINGS_KEY,
   type RenderedGuardSettings,
 } from '../model/guard.js';
-import { groupOf, type Identity, identityKey, keyOf, type KubeObject } from '../model/identity.js';
-import { fromPointer, type Path, stringAt } from '../model/json.js';
+import { scaleTargetOf } from '../model/kube/autoscalers.js';
+import { Definitions } from '../model/kube/definitions.js';
+import { groupOf, type Identity, identityKey, keyOf, type KubeObject } from '../model/kube/identity.js';
 import type { Allowance, Callers } from './allowances.js';
 import { guardPolicy } from './guard-policy.js';
 import { normalize } from './normalize.js';

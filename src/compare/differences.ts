@@ -1,4 +1,4 @@
-import { describePath, type Path } from '../model/json.js';
+import { describePath, type Path } from '../base/json.js';
 import { KeyedList, type Normal } from './shape.js';
 
 /** A place in a list: its key if the list has keys, and its index in the repo's list and in the live one. */

@@ -1,7 +1,13 @@
-import { annotationsOf, type Identity, identityOf, type KubeObject, SOURCE_ANNOTATION } from '../model/identity.js';
-import { child, type Json, listAt, stringAt, valueAt } from '../model/json.js';
+import { child, type Json, listAt, stringAt, valueAt } from '../base/json.js';
+import {
+  annotationsOf,
+  type Identity,
+  identityOf,
+  type KubeObject,
+  SOURCE_ANNOTATION,
+} from '../model/kube/identity.js';
 import { type Allowance, allows, type Caller } from './allowances.js';
-import { isSecret, repoValue, toJson, MASK } from './describe.js';
+import { isSecret, MASK, repoValue, toJson } from './describe.js';
 import type { DesiredState } from './desired.js';
 import { describeField, type Difference, differences } from './differences.js';
 import { guardPolicy } from './guard-policy.js';

@@ -1,5 +1,5 @@
-import { readShipped } from '../source/files/shipped.js';
-import { parseValues } from '../source/yaml/read.js';
+import { readShipped } from '../base/files/shipped.js';
+import { parseValues } from '../base/yaml/read.js';
 import type { Allowance, Callers } from './allowances.js';
 
 /** The data in `policies/guard`. */

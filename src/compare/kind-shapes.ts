@@ -1,4 +1,4 @@
-import { type JsonObject, listAt, objectAt } from '../model/json.js';
+import { type JsonObject, listAt, objectAt } from '../base/json.js';
 import { BARE_POD_SPEC, CLAIM_SPEC, POD_TEMPLATE } from './pod-shape.js';
 import { BASE64, QUANTITIES, QUANTITY, type Shape, TEXT_MAP, VERBATIM } from './shape.js';
 

@@ -1,7 +1,7 @@
-import { type Definitions, isBuiltIn } from '../model/definitions.js';
-import { groupKindOf, type KubeObject } from '../model/identity.js';
-import { child, isObject, type Json, type JsonObject, listAt, objectAt, valueAt } from '../model/json.js';
-import { parseMillis } from '../model/quantity.js';
+import { child, isObject, type Json, type JsonObject, listAt, objectAt, valueAt } from '../base/json.js';
+import { type Definitions, isBuiltIn } from '../model/kube/definitions.js';
+import { groupKindOf, type KubeObject } from '../model/kube/identity.js';
+import { parseMillis } from '../model/kube/quantity.js';
 import { KIND_SHAPES } from './kind-shapes.js';
 import { ALWAYS_KEPT, SHAPE_BY_NAME } from './pod-shape.js';
 import { CUSTOM, KeyedList, type Normal, type NormalMap, type Shape, TEXT_MAP, VERBATIM } from './shape.js';

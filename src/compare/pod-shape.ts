@@ -1,4 +1,4 @@
-import { type JsonObject, objectAt, stringAt } from '../model/json.js';
+import { type JsonObject, objectAt, stringAt } from '../base/json.js';
 import { BASE64, QUANTITIES, QUANTITY, type Shape, TEXT_MAP } from './shape.js';
 
 const BY_NAME: Shape = { keys: ['name'] };

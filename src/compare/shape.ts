@@ -1,4 +1,4 @@
-import type { JsonObject } from '../model/json.js';
+import type { JsonObject } from '../base/json.js';
 
 /** What the API server does to one part of an object. A list's shape is that of its items. */
 export interface Shape {

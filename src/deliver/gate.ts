@@ -1,17 +1,17 @@
-import { dangersOf } from '../check/check.js';
-import type { Finding } from '../check/finding.js';
-import type { Holdings } from '../check/removals.js';
-import { sparingFailover } from '../check/sparing.js';
-import { memoize } from '../model/collections.js';
-import { isError } from '../model/diagnostics.js';
+import { memoize } from '../base/collections.js';
+import { isError } from '../base/diagnostics.js';
 import { recordsNewHealth, withHealthOf } from '../model/observed.js';
-import { type Rendering, runStages } from '../pipeline.js';
+import { type Rendering, runStages } from '../render/pipeline.js';
+import { dangersOf } from '../review/check/check.js';
+import type { Holdings } from '../review/check/removals.js';
+import { sparingFailover } from '../review/check/sparing.js';
+import type { Finding } from '../review/finding.js';
 import { checkOwnership } from './ownership.js';
 import { type Provenance, type Sources, traceOutput } from './provenance.js';
 import type { Published } from './published.js';
 import type { Request } from './request.js';
 
-export interface Verdict {
+export interface Clearance {
   readonly findings: readonly Finding[];
   /** What is published now. Absent if it is another fleet's. */
   readonly holdings?: Holdings;
@@ -42,7 +42,7 @@ async function failoverAlone(
   { head, source }: Request,
   published: Published,
   earlier: Provenance['earlier'],
-): Promise<Verdict['cleared']> {
+): Promise<Clearance['cleared']> {
   if (!earlier || !recordsNewHealth(head.fleet, earlier.rendering.fleet)) return undefined;
   const { rendering } = runStages(withHealthOf(earlier.rendering.fleet, head.fleet));
   if (!rendering || (await dangersAgainst(published, rendering, earlier.rendering)).some(isError)) return undefined;
@@ -50,7 +50,7 @@ async function failoverAlone(
 }
 
 /** The last gate. `isSound` is false if the commit has errors of its own. History is read only where a rule objects. */
-export async function judge(request: Request, published: Published, isSound: boolean): Promise<Verdict> {
+export async function judge(request: Request, published: Published, isSound: boolean): Promise<Clearance> {
   const { head, source } = request;
   const traceFrom = memoize((tip: string) => traceOutput(request, tip));
   const trace = async (): Promise<Provenance> =>

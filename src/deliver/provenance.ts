@@ -1,9 +1,9 @@
-import { isAncestor, parentsOf, searchHistory } from '../git/history.js';
+import { isAncestor, parentsOf, searchHistory } from '../base/git/history.js';
 import { CLUSTERS_FOLDER, OUTPUT_MARKER } from '../model/layout.js';
 import { withHealthOf } from '../model/observed.js';
-import { findFleet } from '../past.js';
-import { type Rendering, runStages } from '../pipeline.js';
-import { joinPath } from '../source/files/tree.js';
+import { type Rendering, runStages } from '../render/pipeline.js';
+import { findFleet } from '../render/revisions.js';
+import { joinPath } from '../render/trees/tree.js';
 import { ORIGIN, type Request } from './request.js';
 
 /** The commits that an output was rendered from. */

@@ -1,14 +1,13 @@
-import type { Holdings } from '../check/removals.js';
-import type { FileChanges } from '../git/commit.js';
-import { blobId } from '../git/objects.js';
-import { getOrCreate, memoize } from '../model/collections.js';
-import { startOf, Unreadable } from '../model/diagnostics.js';
-import { annotationsOf, keyOf, type KubeObject, SOURCE_ANNOTATION } from '../model/identity.js';
+import { getOrCreate, memoize } from '../base/collections.js';
+import { startOf, Unreadable } from '../base/diagnostics.js';
+import type { FileChanges } from '../base/git/commit.js';
+import { blobId } from '../base/git/objects.js';
+import { annotationsOf, keyOf, type KubeObject, SOURCE_ANNOTATION } from '../model/kube/identity.js';
+import { withScope } from '../model/kube/scope.js';
 import { clusterOfFolder, KUSTOMIZATION_FILE, OUTPUT_MARKER } from '../model/layout.js';
 import type { PlacedObject } from '../model/placed.js';
-import { withScope } from '../model/scope.js';
-import { parseListing, parseManifests } from '../output/manifests.js';
-import { type Marker, markerText } from '../output/marker.js';
+import { parseListing, parseManifests } from '../render/output/manifests.js';
+import { type Marker, markerText } from '../render/output/marker.js';
 import {
   filesBelow,
   type FolderPlan,
@@ -16,10 +15,11 @@ import {
   markerOfUsable,
   ownedFolders,
   type PresentOutput,
-} from '../output/plan.js';
-import type { Rendering } from '../pipeline.js';
-import { openRevision, type RevisionTree } from '../source/files/revision-tree.js';
-import { type EntryType, joinPath, splitPath } from '../source/files/tree.js';
+} from '../render/output/plan.js';
+import type { Rendering } from '../render/pipeline.js';
+import { openRevision, type RevisionTree } from '../render/trees/revision-tree.js';
+import { type EntryType, joinPath, splitPath } from '../render/trees/tree.js';
+import type { Holdings } from '../review/check/removals.js';
 import type { Request } from './request.js';
 
 /** The output as its branch has it now. It is what the clusters follow, so it is what a publish is judged against. */

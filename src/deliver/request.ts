@@ -1,8 +1,8 @@
-import { type RepoFolder, repoPathOf } from '../git/place.js';
-import { UserError } from '../model/diagnostics.js';
+import { UserError } from '../base/diagnostics.js';
+import { type RepoFolder, repoPathOf } from '../base/git/repo-folder.js';
 import type { Fleet } from '../model/fleet.js';
-import { gitSource } from '../output/sync-target.js';
-import type { Rendering } from '../pipeline.js';
+import { outputLocation } from '../model/layout.js';
+import type { Rendering } from '../render/pipeline.js';
 
 /** The remote that holds the fleet's source. */
 export const ORIGIN = 'origin';
@@ -30,6 +30,6 @@ export function destinationOf({ settings }: Fleet): Destination {
       'Give it spec.git.',
       settings?.locate(['spec']),
     );
-  const { branch, path } = gitSource(settings.spec.git);
+  const { branch, path } = outputLocation(settings.spec.git);
   return { branch, path: repoPathOf(path) };
 }

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import { defaultBranchOf, isAncestor, tipOf } from '../git/history.js';
-import type { Git } from '../git/run.js';
-import { UserError } from '../model/diagnostics.js';
-import { renderCommit } from '../past.js';
+import { UserError } from '../base/diagnostics.js';
+import { defaultBranchOf, isAncestor, tipOf } from '../base/git/history.js';
+import type { Git } from '../base/git/run.js';
+import { renderCommit } from '../render/revisions.js';
 import { destinationOf, ORIGIN, type Request } from './request.js';
 
 /** A bare repo's HEAD often names a branch that was never made. */

@@ -1,5 +1,3 @@
-import type { DeclarationsByRole } from './fleet.js';
-
 export const FLEETMOOR_API = 'fleetmoor.dev/v1alpha1';
 export const KARMADA_CLUSTER_API = 'cluster.karmada.io/v1alpha1';
 export const KARMADA_POLICY_API = 'policy.karmada.io/v1alpha1';
@@ -7,12 +5,27 @@ export const ACK_POLICY_API = 'policy.one.alibabacloud.com/v1alpha1';
 export const ADMIRAL_API = 'admiral.io/v1alpha1';
 export const DECKHOUSE_API = 'deckhouse.io/v1alpha1';
 
+export type Role =
+  | 'fleet'
+  | 'cluster'
+  | 'observed'
+  | 'rule'
+  | 'propagation'
+  | 'override'
+  | 'quota'
+  | 'traffic'
+  | 'dependency'
+  | 'outlier'
+  | 'connection'
+  | 'federation'
+  | 'external';
+
 export interface DeclarationKind {
   readonly apiVersion: string;
   readonly kind: string;
   readonly namespaced: boolean;
   /** What it declares, which also picks its schema. */
-  readonly role: keyof DeclarationsByRole;
+  readonly role: Role;
 }
 
 export const DECLARATION_KINDS: readonly DeclarationKind[] = [

@@ -1,6 +1,6 @@
-import type { Location } from './diagnostics.js';
-import type { KubeObject, Labels } from './identity.js';
-import type { Json, Path } from './json.js';
+import type { Origin, YamlDocument } from '../base/origin.js';
+import type { KubeObject, Labels } from './kube/identity.js';
+import type { ScopeLookup } from './kube/scope.js';
 import type { ConnectionSpec, DependencySpec, OutlierSpec, TrafficPolicySpec } from './schema/admiral.js';
 import type { CheckRuleSpec } from './schema/checks.js';
 import type { ClusterSpec, ClusterStatus } from './schema/cluster.js';
@@ -10,17 +10,8 @@ import type { ObservedSpec } from './schema/observed.js';
 import type { OverrideSpec } from './schema/override.js';
 import type { PropagationSpec } from './schema/propagation.js';
 import type { QuotaSpec } from './schema/quota.js';
-import type { ScopeLookup } from './scope.js';
 
-/** Where a document came from. */
-export interface Origin {
-  readonly file: string;
-  /** The line of a field, or of the nearest field above it that exists. */
-  readonly locate: (path?: Path) => Location;
-}
-
-export interface SourceDocument extends Origin {
-  readonly value: Json;
+export interface SourceDocument extends YamlDocument {
   /** The clusters that a per-cluster template yielded this for. Absent: the document holds for all. */
   readonly clusters?: ReadonlySet<string>;
   /** The whole text of a SOPS-encrypted file, which is written out as it is. */

@@ -1,11 +1,11 @@
-import { unique } from './collections.js';
-import type { Diagnostics } from './diagnostics.js';
-import { Findings } from './findings.js';
+import { unique } from '../base/collections.js';
+import type { Diagnostics } from '../base/diagnostics.js';
+import { closestWord, didYouMean } from '../base/wording.js';
 import type { Resource } from './fleet.js';
 import { partsOf } from './policy-parts.js';
+import { Remarks } from './remarks.js';
 import type { ResourceSelector } from './schema/common.js';
 import type { SelectingPolicy } from './selectors.js';
-import { closestWord, didYouMean } from './wording.js';
 
 /** What a selector that matches nothing was likely meant to say, if the repo shows it. */
 function likelySlip(
@@ -52,6 +52,6 @@ export function reportIdleSelectors(
     if (!slip && !value.name && idle.length < selectors.length) continue;
     const where = policy.namespace ? ` in the namespace ${policy.namespace}` : '';
     const message = `this selector matches no ${value.kind}${value.name ? ` named ${value.name}` : ''}${where}`;
-    new Findings(policy, diagnostics).warn(path, message, slip ?? 'Correct it, or remove it.');
+    new Remarks(policy, diagnostics).warn(path, message, slip ?? 'Correct it, or remove it.');
   }
 }

@@ -1,3 +1,5 @@
+import { type GitSettings } from './schema/fleet.js';
+
 /** Marks a folder as rendered output: the loader passes over it, and the writer may remove stale files in it. */
 export const OUTPUT_MARKER = '.fleetmoor-output';
 /** Within the output, and there only while a render writes. */
@@ -23,4 +25,14 @@ export function clusterOfFolder(folder: string): string | undefined {
   return folder.startsWith(`${CLUSTERS_FOLDER}/`)
     ? folder.slice(CLUSTERS_FOLDER.length + 1).replace(/_$/, '')
     : undefined;
+}
+
+/** Where an output lives, with the defaults filled in. */
+export interface OutputLocation extends GitSettings {
+  readonly branch: string;
+  readonly path: string;
+}
+
+export function outputLocation({ branch = 'main', path = DEFAULT_OUTPUT, ...rest }: GitSettings): OutputLocation {
+  return { ...rest, branch, path };
 }

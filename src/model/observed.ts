@@ -1,6 +1,6 @@
+import { child, isSameJson } from '../base/json.js';
 import type { Fleet } from './fleet.js';
-import { groupKindOf, type KubeObject } from './identity.js';
-import { child, isSameJson } from './json.js';
+import { groupKindOf, type KubeObject } from './kube/identity.js';
 import type { PeerMetadata } from './schema/mesh.js';
 import type { ObservedCluster, ObservedSpec } from './schema/observed.js';
 

@@ -1,6 +1,7 @@
-import type { Declaration, Origin } from './fleet.js';
-import type { KubeObject } from './identity.js';
-import type { Path } from './json.js';
+import type { Path } from '../base/json.js';
+import type { Origin } from '../base/origin.js';
+import type { Declaration } from './fleet.js';
+import type { KubeObject } from './kube/identity.js';
 
 /** A field that a rule set or removed. */
 export interface FieldChange {

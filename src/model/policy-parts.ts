@@ -1,4 +1,4 @@
-import type { Path } from './json.js';
+import type { Path } from '../base/json.js';
 import type { ClusterAffinity } from './schema/common.js';
 import type { Overriders, OverrideSpec } from './schema/override.js';
 import type { Placement, PropagationSpec } from './schema/propagation.js';

@@ -1,6 +1,6 @@
-import { getOrCreate } from './collections.js';
+import { getOrCreate } from '../base/collections.js';
 import type { Declaration } from './fleet.js';
-import { type KubeObject, type Labels, labelsOf, labelValue } from './identity.js';
+import { type KubeObject, type Labels, labelsOf, labelValue } from './kube/identity.js';
 import type { LabelSelector, ResourceSelector } from './schema/common.js';
 
 export function matchesLabels({ matchLabels = {}, matchExpressions = [] }: LabelSelector, labels: Labels): boolean {

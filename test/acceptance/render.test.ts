@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import YAML from 'yaml';
-import { fromPointer, valueAt } from '../../src/model/json.js';
+import { fromPointer, valueAt } from '../../src/base/json.js';
 import { parseAll, tryRender } from '../support/render.js';
 
 /** Maps match as subsets, and lists whole. */

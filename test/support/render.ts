@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import YAML from 'yaml';
 import { render } from '../../src/index.js';
-import { formatDiagnostic } from '../../src/report/diagnostics.js';
+import { formatDiagnostic } from '../../src/present/diagnostics.js';
 import { writeFiles } from './files.js';
 
 export const parseAll = (text, version = '1.2') =>

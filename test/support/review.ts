@@ -1,6 +1,7 @@
 import { expect } from 'vitest';
-import { diffFleets } from '../../src/diff/diff.js';
-import { checkRendering, renderRevision } from '../../src/review.js';
+import { renderRevision } from '../../src/render/revisions.js';
+import { diffFleets } from '../../src/review/diff/diff.js';
+import { checkRendering } from '../../src/review/review.js';
 import { writeFiles } from './files.js';
 
 const run = (input) => renderRevision(writeFiles(Array.isArray(input) ? { 'fleet.yaml': input } : input), undefined);

@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { keyOf, type KubeObject } from '../../src/model/identity.js';
+import { keyOf, type KubeObject } from '../../src/model/kube/identity.js';
 import { clusterFolder, KUSTOMIZATION_FILE } from '../../src/model/layout.js';
-import { outputOnDisk } from '../../src/output/disk/present.js';
-import { parseListing, parseManifests } from '../../src/output/manifests.js';
-import { markerOf } from '../../src/output/plan.js';
+import { parseListing, parseManifests } from '../../src/render/output/manifests.js';
+import { markerOf } from '../../src/render/output/plan.js';
+import { outputOnDisk } from '../../src/render/write/present.js';
 import { inSlices } from './pacer.js';
 
 export function listedFiles(folder: string): string[] {

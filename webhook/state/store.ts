@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
 import { DesiredState } from '../../src/compare/desired.js';
-import type { KubeObject } from '../../src/model/identity.js';
+import type { KubeObject } from '../../src/model/kube/identity.js';
 import { messageOf } from '../repeat.js';
 import { FolderReader } from './reader.js';
 import type { Source } from './source.js';

@@ -8,9 +8,9 @@ import {
   type TUnsafe,
   Type,
 } from '@sinclair/typebox';
-import type { Json, JsonObject } from '../json.js';
-import { NAME_RULES } from '../names.js';
-import { QUANTITY_PATTERN } from '../quantity.js';
+import type { Json, JsonObject } from '../../base/json.js';
+import { NAME_RULES } from '../kube/names.js';
+import { QUANTITY_PATTERN } from '../kube/quantity.js';
 
 // The files in this folder define each declaration once. The product imports only their types;
 // `npm run schemas` writes the JSON Schemas that ajv and editors read.

@@ -1,4 +1,5 @@
 import { type TProperties, Type } from '@sinclair/typebox';
+import { isObject, type Json, type JsonObject } from '../../base/json.js';
 import {
   ACK_POLICY_API,
   DECLARATION_KINDS,
@@ -6,7 +7,6 @@ import {
   FLEETMOOR_API,
   schemaFileOf,
 } from '../declaration-kinds.js';
-import { isObject, type Json, type JsonObject } from '../json.js';
 import { ConnectionSpec, DependencySpec, OutlierSpec, TrafficPolicySpec } from './admiral.js';
 import { CheckRuleSpec } from './checks.js';
 import { ClusterSpec, ClusterStatus, KarmadaClusterSpec } from './cluster.js';

@@ -1,0 +1,7 @@
+import { chmodSync, copyFileSync } from 'node:fs';
+
+const PAGE = 'src/present/page/browser';
+for (const name of ['body.html', 'style.css']) copyFileSync(`${PAGE}/${name}`, `dist/${PAGE}/${name}`);
+
+// tsc writes plain files, and npx sets the mode only the first time that it sees a folder.
+chmodSync('dist/src/cli/main.js', 0o755);

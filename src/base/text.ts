@@ -1,0 +1,4 @@
+/** Evens out line ends and byte-order marks, which also stand mid-file where files were joined. */
+export function normalizeText(text: string): string {
+  return text.replace(/\r\r?\n|\r/g, '\n').replace(/^\uFEFF+/gm, '');
+}

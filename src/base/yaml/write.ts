@@ -1,0 +1,92 @@
+import { compareText } from '../collections.js';
+import { isObject, type Json, type JsonObject } from '../json.js';
+
+// Output must mean the same to kubectl, kustomize, YAML 1.1 and YAML 1.2. The `yaml` package's writer aims at one
+// version at a time, leaves characters unescaped that kubectl reads as line ends, and costs more than writing the files.
+
+export type KeyOrder = (a: string, b: string) => number;
+
+const LEADING_KEYS = new Map(['apiVersion', 'kind', 'metadata', 'name', 'namespace'].map((key, index) => [key, index]));
+
+/** Sorted, so that the order of keys in the source changes nothing, with the keys that identify a thing first. */
+export const manifestOrder: KeyOrder = (a, b) =>
+  (LEADING_KEYS.get(a) ?? LEADING_KEYS.size) - (LEADING_KEYS.get(b) ?? LEADING_KEYS.size) || compareText(a, b);
+
+const PLAIN_TEXT = /^(?:--?)?[A-Za-z/][\w./@+=:, ()-]*$/;
+const PLAIN_AMOUNT = /^\d+(?:\.\d+)?(?:[kKMGTP]i?|ms?|[sh%])$/;
+const MEANS_SOMETHING_ELSE = /^(?:y|n|yes|no|on|off|true|false|null|-*e[-+]?\d+)$|: |[: ]$/i;
+const NEEDS_ESCAPE = /[\x7F-\x9F\u2028\u2029\uFEFF\uFFFE\uFFFF]/g;
+const UNFIT_FOR_BLOCK = /^\s|\n\n$|\n[ \t]+(?:\n|$)|[^\P{Cc}\n\t]|[\p{Cs}\u2028\u2029\uFEFF\uFFFE\uFFFF]/u;
+/** YAML's limit on a key that has no "? " before it is 1024 bytes. */
+const LONGEST_SIMPLE_KEY = 250;
+
+/** A double-quoted scalar, which is also valid JSON. */
+export function quoted(text: string): string {
+  return escapeForYaml(JSON.stringify(text));
+}
+
+export function escapeForYaml(json: string): string {
+  return json.replace(NEEDS_ESCAPE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+function oneLine(text: string): string {
+  return (PLAIN_TEXT.test(text) && !MEANS_SOMETHING_ELSE.test(text)) || PLAIN_AMOUNT.test(text) ? text : quoted(text);
+}
+
+function stringAt(text: string, indent: string): string {
+  if (!text.includes('\n') || UNFIT_FOR_BLOCK.test(text)) return oneLine(text);
+  const ended = text.endsWith('\n');
+  const lines = (ended ? text.slice(0, -1) : text).split('\n');
+  return `${ended ? '|' : '|-'}\n${lines.map((line) => line && indent + line).join('\n')}`;
+}
+
+/** The same few keys come again and again. Emptied when full, as users' own keys have no end. */
+const heads = new Map<string, string>();
+const MOST_HEADS = 10_000;
+
+function keyText(key: string): string {
+  let text = heads.get(key);
+  if (text === undefined) {
+    if (heads.size >= MOST_HEADS) heads.clear();
+    heads.set(key, (text = oneLine(key)));
+  }
+  return text;
+}
+
+function hasEntries(map: JsonObject): boolean {
+  for (const key in map) if (map[key] !== undefined) return true;
+  return false;
+}
+
+/** The first line goes where the cursor is; later ones start with `indent`. */
+function valueAt(value: Json, indent: string, order: KeyOrder): string {
+  if (typeof value === 'string') return stringAt(value, indent || '  ');
+  // YAML 1.1 wants a dot in a float.
+  if (typeof value === 'number') return String(value).replace(/^(-?\d)e/, '$1.0e');
+  if (typeof value !== 'object' || value === null) return String(value);
+  const between = `\n${indent}`;
+  let text = '';
+  if (Array.isArray(value)) {
+    for (const item of value) text += `${text && between}- ${valueAt(item, `${indent}  `, order)}`;
+    return text || '[]';
+  }
+  for (const key of Object.keys(value).sort(order)) {
+    const inner = value[key];
+    if (inner !== undefined) text += (text && between) + entryAt(key, inner, indent, order);
+  }
+  return text || '{}';
+}
+
+function entryAt(key: string, value: Json, indent: string, order: KeyOrder): string {
+  const name = keyText(key);
+  const head = name.length > LONGEST_SIMPLE_KEY ? `? ${name}\n${indent}:` : `${name}:`;
+  const inner = `${indent}  `;
+  if (Array.isArray(value) && value.length > 0) return `${head}\n${indent}${valueAt(value, indent, order)}`;
+  if (isObject(value) && hasEntries(value)) return `${head}\n${inner}${valueAt(value, inner, order)}`;
+  return `${head} ${valueAt(value, inner, order)}`;
+}
+
+export function writeYaml(value: Json, order: KeyOrder = manifestOrder): string {
+  // Joining gives one flat string; the tree of pieces that `+` builds is many times larger.
+  return [valueAt(value, '', order), '\n'].join('');
+}

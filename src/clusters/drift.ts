@@ -1,0 +1,81 @@
+import { compareText, groupBy, unique } from '../base/collections.js';
+import { DesiredState } from '../compare/desired.js';
+import { type Drift, driftedFields, driftOf, wasRendered } from '../compare/drift.js';
+import type { Cluster } from '../model/fleet.js';
+import { describe, groupKindOf, identityOf, keyOf, type KubeObject } from '../model/kube/identity.js';
+import { typeName } from '../model/observed.js';
+import { stamp } from '../render/output/stamp.js';
+import type { Rendering } from '../render/pipeline.js';
+import { ApiError, orNote } from './live/client.js';
+import type { Contexts } from './live/contexts.js';
+import { installedDefinitions } from './live/definitions.js';
+import { inEachCluster, MANAGED, Resources } from './live/resources.js';
+
+export interface ClusterDrift {
+  readonly name: string;
+  readonly drift: readonly Drift[];
+  /** What could not be compared. */
+  readonly problems: readonly string[];
+  /** Kinds that are not rendered here and could not be listed, so a left-over object of theirs would be missed. */
+  readonly unsearched: readonly string[];
+}
+
+async function driftIn(resources: Resources, cluster: Cluster, { objects, fleet }: Rendering): Promise<ClusterDrift> {
+  await resources.confirm(cluster);
+  const versions = await resources.preferredVersions();
+  const placed = objects.get(cluster.name) ?? [];
+  const wanted = placed.map((one) => stamp(one, fleet.settings?.spec.sync));
+  const suspended = new Set(placed.filter((one) => one.suspended).map(({ key }) => key));
+  const state = new DesiredState(wanted, undefined, await installedDefinitions(resources.client, wanted));
+  const [problems, unsearched] = [[] as string[], [] as string[]];
+  const extras = (live: KubeObject[]): Drift[] =>
+    live
+      .filter((object) => wasRendered(object) && !state.get(identityOf(object)))
+      .map((object) => driftOf('extra', object));
+
+  async function compare(ofType: [KubeObject, ...KubeObject[]]): Promise<Drift[]> {
+    const listed = await resources.list(ofType[0], MANAGED);
+    const byKey = new Map(listed.map((object) => [keyOf(object), object]));
+    const found = ofType
+      .filter((repo) => !suspended.has(keyOf(repo)))
+      .map(async (repo) => {
+        // It may have lost its label, or be encrypted and never have had one.
+        const live = byKey.get(keyOf(repo)) ?? (await resources.find(repo));
+        const fields = live && state.get(identityOf(repo)) ? driftedFields(repo, live, state) : [];
+        return live && fields.length === 0 ? [] : [driftOf(live ? 'changed' : 'missing', repo, fields)];
+      });
+    return [...(await Promise.all(found)).flat(), ...extras(listed)];
+  }
+
+  const rendered = new Set(wanted.map(groupKindOf));
+  const served = (
+    await Promise.all(versions.map((version) => orNote(resources.kindsIn(version), () => unsearched.push(version))))
+  ).flatMap((kinds) => kinds ?? []);
+  const found = await Promise.all([
+    ...[...groupBy(wanted, typeName).values()].map((ofType) =>
+      orNote(compare(ofType), (message) => problems.push(message)),
+    ),
+    ...served
+      .filter((type) => !rendered.has(groupKindOf(type)) && type.kind !== 'Event')
+      .map((type) => orNote(resources.list(type, MANAGED).then(extras), () => unsearched.push(groupKindOf(type)))),
+  ]);
+  const drift = [
+    ...new Map(found.flatMap((some) => some ?? []).map((one) => [`${one.state} ${describe(one)} ${one.group}`, one])),
+  ]
+    .sort(([a], [b]) => compareText(a, b))
+    .map(([, one]) => one);
+  return { name: cluster.name, drift, problems: unique(problems).sort(), unsearched: unsearched.sort() };
+}
+
+export async function findDrift(
+  contexts: Contexts,
+  rendering: Rendering,
+  clusters: readonly Cluster[],
+): Promise<ClusterDrift[]> {
+  const results = await inEachCluster(clusters, async (cluster) =>
+    driftIn(new Resources(contexts.clientFor(cluster)), cluster, rendering),
+  );
+  return [...results].map(([name, result]) =>
+    result instanceof ApiError ? { name, drift: [], problems: [result.message], unsearched: [] } : result,
+  );
+}

@@ -1,0 +1,41 @@
+import { valueAt } from '../../base/json.js';
+import type { Cluster } from '../../model/fleet.js';
+import { workloadKindOf } from '../../model/kube/workloads.js';
+import type { Rendering } from '../../render/pipeline.js';
+import { isHealthy } from './health.js';
+import { type Miss, readinessOf, type Sighting } from './sighting.js';
+
+export interface StatusRow extends Pick<Sighting, 'version' | 'nodes' | 'free'> {
+  readonly name: string;
+  readonly mode: 'Push' | 'Pull';
+  readonly state: 'ready' | 'not-ready' | 'unreachable' | 'unknown';
+  readonly workloads?: { readonly ready: number; readonly total: number };
+  /** Its replicas. Absent where no guard is rendered. */
+  readonly guard?: { readonly ready: number; readonly total: number };
+  readonly problems: readonly string[];
+}
+
+export function rowOf({ objects }: Rendering, { name, spec }: Cluster, result: Sighting | Miss): StatusRow {
+  const known = { name, mode: spec.syncMode ?? 'Push', state: readinessOf(result) ?? 'unknown' } as const;
+  if ('failure' in result) return { ...known, problems: [result.message] };
+  const { version, nodes, free, workloads: live, guard, problems } = result;
+  const all = objects.get(name)?.filter(({ object }) => workloadKindOf(object)) ?? [];
+  const wanted = all.filter(({ generated, evicted }) => !generated && !evicted);
+  const ownGuard = all.find(({ generated }) => generated?.stage === 'guard');
+  const healthy = wanted.filter(({ key }) => {
+    const object = live?.get(key);
+    return object && isHealthy(object);
+  });
+  return {
+    ...known,
+    version,
+    nodes,
+    free,
+    workloads: live && { ready: healthy.length, total: wanted.length },
+    guard: ownGuard && {
+      ready: Number(valueAt(guard, ['status', 'availableReplicas']) ?? 0),
+      total: Number(valueAt(ownGuard.object, ['spec', 'replicas'])),
+    },
+    problems,
+  };
+}

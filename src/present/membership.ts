@@ -1,0 +1,38 @@
+import { count, listOf } from '../base/wording.js';
+import type { Joined } from '../clusters/membership/join.js';
+import type { Unjoined } from '../clusters/membership/unjoin.js';
+import { printable } from './diagnostics.js';
+
+const shellWord = (text: string): string => (/^[\w@:./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
+
+function syncSteps({ name, context, spec, sync }: Joined): string[] {
+  if (!sync) return ["set the Fleet's spec.git and spec.sync, to get the objects for Argo CD or Flux"];
+  if (spec.syncMode === 'Pull')
+    return [
+      `install ${sync === 'flux' ? 'Flux' : 'Argo CD'} in ${name}`,
+      `kubectl --context ${shellWord(context)} apply -f rendered/${sync}/pull/${name}.yaml`,
+    ];
+  const register =
+    sync === 'flux'
+      ? `kubectl -n flux-system create secret generic ${name}-kubeconfig --from-file=value=KUBECONFIG_FILE`
+      : `argocd cluster add ${shellWord(context)} --name ${name}`;
+  return [`on the hub: ${register}`, `on the hub: kubectl apply -f rendered/${sync}/push`];
+}
+
+export function formatJoined(joined: Joined): string {
+  const steps = ['fleetmoor render, then commit and push', ...syncSteps(joined)].map(
+    (step, index) => `  ${index + 1}. ${step}\n`,
+  );
+  return printable(
+    `Wrote the Cluster ${joined.name} to ${joined.file}, from the context ${joined.context}. Next:\n${steps.join('')}`,
+  );
+}
+
+export function formatUnjoined({ name, file, orphaned, namedBy }: Unjoined, dryRun: boolean): string {
+  const lines = [
+    `${dryRun ? 'Would remove' : 'Removed'} the Cluster ${name} from ${file}.`,
+    `${count(orphaned.length, 'object')} would keep running there, unmanaged${orphaned.length > 0 ? `: ${listOf(orphaned, 20)}` : ''}.`,
+    ...(namedBy.length > 0 ? ['It is still named by:', ...namedBy.map((one) => `  ${one}`)] : []),
+  ];
+  return printable(`${lines.join('\n')}\n`);
+}

@@ -1,0 +1,184 @@
+import { compareText, groupBy, unique } from '../../base/collections.js';
+import { type JsonObject, valueAt } from '../../base/json.js';
+import type { Callers } from '../../compare/allowances.js';
+import { guardPolicy } from '../../compare/guard-policy.js';
+import { GUARD_NAME, GUARD_NAMESPACE, type RenderedGuardSettings } from '../../model/guard.js';
+import { scaleTargetOf } from '../../model/kube/autoscalers.js';
+import { Definitions, isBuiltIn } from '../../model/kube/definitions.js';
+import { groupKindOf, groupOf, identityKey, keyOf, type KubeObject, MANAGED_LABEL } from '../../model/kube/identity.js';
+import { workloadKindOf } from '../../model/kube/workloads.js';
+
+/** A built-in kind's status route can change labels and annotations too. A custom kind's cannot. */
+const WITH_STATUS = new Set(
+  'Namespace Pod Service PersistentVolume PersistentVolumeClaim ResourceQuota ReplicationController Deployment StatefulSet DaemonSet ReplicaSet Job CronJob HorizontalPodAutoscaler PodDisruptionBudget Ingress CustomResourceDefinition APIService'.split(
+    ' ',
+  ),
+);
+/** The API server refuses an expression of over 100,000 characters. */
+const LONGEST_NAME_LIST = 80_000;
+
+function celList(items: readonly string[]): string {
+  return `[${unique(items)
+    .sort()
+    .map((item) => JSON.stringify(item))
+    .join(', ')}]`;
+}
+
+function isCaller(...all: (Callers | undefined)[]): string {
+  const [users, groups] = [all.flatMap((one) => one?.users ?? []), all.flatMap((one) => one?.groups ?? [])];
+  const [exact, globs] = [users.filter((user) => !user.includes('*')), users.filter((user) => user.includes('*'))];
+  const patterns = globs.map((glob) => `^${glob.replace(/[.+?()[\]{}|^$\\]/g, '\\$&').replaceAll('*', '.*')}$`);
+  const terms = [
+    ...(exact.length > 0 ? [`request.userInfo.username in ${celList(exact)}`] : []),
+    ...patterns.map((pattern) => `request.userInfo.username.matches(${JSON.stringify(pattern)})`),
+    ...(groups.length > 0
+      ? [`(has(request.userInfo.groups) && request.userInfo.groups.exists(g, g in ${celList(groups)}))`]
+      : []),
+  ];
+  return `(${terms.join(' || ') || 'false'})`;
+}
+
+const optional = (field: string, fallback: string): string => `(has(${field}) ? ${field} : ${fallback})`;
+const NAMESPACE = optional('request.namespace', '""');
+const IS_OWN = `(${NAMESPACE} == "${GUARD_NAMESPACE}" || (${NAMESPACE} == "" && ${optional('request.name', '""')} == "${GUARD_NAME}"))`;
+const changes = (map: string): string =>
+  `${optional(`object.metadata.${map}`, '{}')} != ${optional(`oldObject.metadata.${map}`, '{}')}`;
+const MORE_THAN_STATUS = `${optional('request.subResource', '""')} in ["", "scale", "resize", "ephemeralcontainers"] || ${changes('labels')} || ${changes('annotations')}`;
+
+function rulesFor(
+  objects: readonly KubeObject[],
+  operations: string[],
+  resourcesOf: (object: KubeObject) => string[],
+): JsonObject[] {
+  const oneOfEach = [...groupBy(objects, ({ apiVersion, kind }) => `${apiVersion} ${kind}`).values()].map(
+    ([first]) => first,
+  );
+  return [...groupBy(oneOfEach, ({ apiVersion }) => apiVersion)]
+    .sort(([a], [b]) => compareText(a, b))
+    .map(([apiVersion, ofVersion]) => ({
+      apiGroups: [groupOf(apiVersion)],
+      // With the version named, the API server converts a request at another to it.
+      apiVersions: [apiVersion.slice(apiVersion.indexOf('/') + 1)],
+      operations,
+      resources: unique(ofVersion.flatMap(resourcesOf)).sort(),
+    }));
+}
+
+function subresourcesOf(object: KubeObject): string[] {
+  if (!isBuiltIn(object) || !WITH_STATUS.has(object.kind)) return [];
+  return [
+    'status',
+    ...(object.kind === 'Namespace' ? ['finalize'] : []),
+    ...(object.kind === 'Pod' ? ['resize', 'ephemeralcontainers'] : []),
+  ];
+}
+
+function isScalable(object: KubeObject, definitions: Definitions): boolean {
+  if (definitions.of(object)) return valueAt(definitions.versionOf(object), ['subresources', 'scale']) !== undefined;
+  return (
+    workloadKindOf(object)?.count?.at(-1) === 'replicas' ||
+    groupKindOf(object) === 'ReplicationController' ||
+    valueAt(object, ['spec', 'replicas']) !== undefined
+  );
+}
+
+function inChunks(objects: readonly KubeObject[]): KubeObject[][] {
+  let length = 0;
+  const numbered = groupBy(objects, ({ metadata: { name, namespace = '' } }) =>
+    Math.floor((length += name.length + namespace.length + 40) / LONGEST_NAME_LIST),
+  );
+  return [...numbered.values()];
+}
+
+/** A Scale has no labels, so the managed ones are listed by name. */
+function isManagedScale(objects: readonly KubeObject[], definitions: Definitions): string {
+  const among = (declared: boolean): string[] =>
+    objects
+      .filter((object) => (valueAt(object, ['spec', 'replicas']) !== undefined) === declared)
+      .map((object) => `${definitions.pluralOf(object)}/${object.metadata.namespace ?? ''}/${object.metadata.name}`);
+  const id = `request.resource.resource + "/" + ${NAMESPACE} + "/" + request.name`;
+  const [fixed, free] = [among(true), among(false)];
+  return [
+    ...(fixed.length > 0 ? [`${id} in ${celList(fixed)}`] : []),
+    ...(free.length > 0 ? [`(${id} in ${celList(free)} && !${isCaller(guardPolicy().autoscalers)})`] : []),
+  ].join(' || ');
+}
+
+/**
+ * Fails closed for managed objects only. Whoever must be able to work while the guard is down is left out by the API
+ * server itself. A last entry, which fails open, lets the guard audit break-glass and protect its own objects.
+ */
+export function webhookConfiguration(
+  unsorted: readonly KubeObject[],
+  settings: RenderedGuardSettings,
+  annotations: JsonObject,
+): KubeObject {
+  const objects = unsorted.filter(({ apiVersion }) => groupOf(apiVersion) !== 'admissionregistration.k8s.io');
+  const definitions = new Definitions(objects);
+  const { syncTools, pushTools, cleaners, controlPlane } = guardPolicy();
+  const trusted = isCaller(
+    syncTools,
+    settings.syncMode === 'Push' ? pushTools : undefined,
+    settings.trusted,
+    controlPlane,
+    ...cleaners,
+  );
+  const lenient = `(${isCaller(settings.breakGlass)} || ${IS_OWN})`;
+  const entry = (
+    name: string,
+    rules: JsonObject[],
+    conditions: Record<string, string>,
+    more: JsonObject = {},
+  ): JsonObject => ({
+    name: `${name}.guard.fleetmoor.dev`,
+    admissionReviewVersions: ['v1'],
+    clientConfig: { service: { namespace: GUARD_NAMESPACE, name: GUARD_NAME, path: '/validate' } },
+    failurePolicy: settings.mode === 'warn' ? 'Ignore' : 'Fail',
+    sideEffects: 'NoneOnDryRun',
+    timeoutSeconds: 5,
+    rules,
+    matchConditions: Object.entries({ 'not-trusted': `!${trusted}`, ...conditions }).map(([condition, expression]) => ({
+      name: condition,
+      expression,
+    })),
+    ...more,
+  });
+
+  const objectRules = rulesFor(objects, ['CREATE', 'UPDATE', 'DELETE'], (object) => {
+    const plural = definitions.pluralOf(object);
+    return [plural, ...subresourcesOf(object).map((subresource) => `${plural}/${subresource}`)];
+  });
+  const scaleRules = (scalable: readonly KubeObject[]): JsonObject[] =>
+    rulesFor(scalable, ['UPDATE'], (object) => [`${definitions.pluralOf(object)}/scale`]);
+  const autoscaled = new Set(objects.flatMap((object) => scaleTargetOf(object) ?? []).map(identityKey));
+  const scalable = objects
+    .filter((object) => isScalable(object, definitions) && !autoscaled.has(keyOf(object)))
+    .sort((a, b) => compareText(keyOf(a), keyOf(b)));
+
+  const webhooks = [
+    entry(
+      'objects',
+      objectRules,
+      { 'not-lenient': `!${lenient}`, 'more-than-status': MORE_THAN_STATUS },
+      { objectSelector: { matchLabels: { [MANAGED_LABEL]: 'true' } } },
+    ),
+    ...inChunks(scalable).map((chunk, index) =>
+      entry(index === 0 ? 'scale' : `scale-${index + 1}`, scaleRules(chunk), {
+        'not-lenient': `!${lenient}`,
+        managed: isManagedScale(chunk, definitions),
+      }),
+    ),
+    entry(
+      'lenient',
+      [...objectRules, ...scaleRules(scalable)],
+      { lenient, 'more-than-status': MORE_THAN_STATUS },
+      { failurePolicy: 'Ignore', timeoutSeconds: 2 },
+    ),
+  ];
+  return {
+    apiVersion: 'admissionregistration.k8s.io/v1',
+    kind: 'ValidatingWebhookConfiguration',
+    metadata: { name: GUARD_NAME, annotations },
+    webhooks,
+  };
+}

@@ -1,0 +1,84 @@
+import type { Diagnostics } from '../../base/diagnostics.js';
+import { describePath, type Json, type Path } from '../../base/json.js';
+import type { Fleet } from '../../model/fleet.js';
+import { annotationsOf, describe, describeObject } from '../../model/kube/identity.js';
+import type { ClusterObjects, PlacedObject } from '../../model/placed.js';
+
+const LOCAL_CONFIG = 'config.kubernetes.io/local-config';
+
+/** kustomize passes its output through JSON without escaping these, then fails on them or reads them as line ends. */
+const BREAKS_KUSTOMIZE = /[\x7F-\x9F\uFFFE\uFFFF]/;
+
+function unsafeTextIn(value: Json | undefined): Path | undefined {
+  if (typeof value === 'string') return BREAKS_KUSTOMIZE.test(value) ? [] : undefined;
+  for (const [key, inner] of typeof value === 'object' && value !== null ? Object.entries(value) : []) {
+    const below = unsafeTextIn(inner);
+    if (below) return [key, ...below];
+  }
+  return undefined;
+}
+
+function checkEncrypted(
+  { object, source, preserved, suspended }: PlacedObject,
+  fleet: Fleet,
+  diagnostics: Diagnostics,
+): void {
+  const what = `${describeObject(object)} is SOPS-encrypted`;
+  const annotations = Object.keys(annotationsOf(object));
+  const isProtected = annotations.some((key) =>
+    ['argocd.argoproj.io/sync-options', 'kustomize.toolkit.fluxcd.io/prune'].includes(key),
+  );
+  if (suspended)
+    diagnostics.error(
+      source.locate(),
+      `${what}, so it cannot be marked for suspension`,
+      'Give it a policy without suspension.',
+    );
+  if (preserved && !isProtected) {
+    diagnostics.error(
+      source.locate(),
+      `${what}, so it cannot be marked for preserveResourcesOnDeletion`,
+      "Add the sync tool's prune annotation with `sops edit`, or set the field to false.",
+    );
+  }
+  if (object.kind === 'Secret' && fleet.settings?.spec.sync === 'argocd') {
+    diagnostics.warn(
+      source.locate(),
+      `${what}, and Argo CD decrypts nothing by itself`,
+      'Give Argo CD a plugin that does, or use a kind that an operator decrypts.',
+    );
+  }
+}
+
+/** What would be written correctly, and still not reach a cluster as the user expects. */
+export function reportHazards(
+  fleet: Fleet,
+  objects: ClusterObjects,
+  texts: ReadonlyMap<PlacedObject, string>,
+  diagnostics: Diagnostics,
+): void {
+  for (const [placed, text] of texts) {
+    const { object, source } = placed;
+    const unsafe = text.includes('\\u') ? unsafeTextIn(object) : undefined;
+    if (unsafe) {
+      const message = `${describeObject(object)}: ${describePath(unsafe)} has a control character that kustomize cannot carry`;
+      diagnostics.warn(source.locate(unsafe), message, 'Remove it, or keep the value in base64, as in binaryData.');
+    }
+    if (source.encryptedText !== undefined) checkEncrypted(placed, fleet, diagnostics);
+    if ((annotationsOf(object)[LOCAL_CONFIG] ?? 'false') !== 'false') {
+      const message = `kustomize, which both sync tools run, drops ${describeObject(object)} because of ${LOCAL_CONFIG}`;
+      diagnostics.warn(
+        source.locate(['metadata', 'annotations', LOCAL_CONFIG]),
+        message,
+        'Remove the annotation if the object should be applied.',
+      );
+    }
+  }
+  for (const cluster of fleet.clusters.filter(({ name }) => objects.get(name)?.length === 0)) {
+    diagnostics.warn(
+      cluster.locate(),
+      `${describe(cluster)} gets no objects, so a sync may remove all that it had`,
+      'Check that a policy picks it.',
+    );
+  }
+}

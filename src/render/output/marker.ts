@@ -1,0 +1,34 @@
+import { UserError } from '../../base/diagnostics.js';
+import { OUTPUT_FORMAT } from '../../model/layout.js';
+
+/** Whose an output is. The first release wrote neither field. */
+export interface Marker {
+  /** The Fleet's name. */
+  readonly fleet?: string;
+  /** The fleet's folder in its repo. Only `publish` writes it, and not for an output that is that folder's `rendered`. */
+  readonly folder?: string;
+}
+
+/** JSON's strings are YAML's too, and need no library. */
+export function markerText({ fleet, folder }: Marker): string {
+  const owner = Object.entries({ fleet, folder }).map(([key, value]) =>
+    value === undefined ? '' : `${key}: ${JSON.stringify(value)}\n`,
+  );
+  return `# Fleetmoor writes this folder, and removes the files in it that are no longer rendered.\nformat: ${OUTPUT_FORMAT}\n${owner.join('')}`;
+}
+
+function fieldOf(text: string, key: string): string | undefined {
+  const value = new RegExp(`^${key}: +(.*?)\\s*$`, 'm').exec(text)?.[1];
+  try {
+    return value && String(JSON.parse(value));
+  } catch {
+    return value?.replace(/^'(.*)'$/, '$1');
+  }
+}
+
+/** `output` is its name, for messages. */
+export function parseMarker(text: string, output: string): Marker {
+  if (Number(/^format: (\d+)/m.exec(text)?.[1]) > OUTPUT_FORMAT)
+    throw new UserError(`${output} was written by a newer Fleetmoor`, 'Upgrade Fleetmoor.');
+  return { fleet: fieldOf(text, 'fleet'), folder: fieldOf(text, 'folder') };
+}

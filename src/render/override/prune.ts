@@ -1,0 +1,69 @@
+import { listAt, type Path, stringAt, valueAt, withoutValue, withValue } from '../../base/json.js';
+import { groupKindOf, type KubeObject } from '../../model/kube/identity.js';
+
+const SERVER_METADATA = [
+  'uid',
+  'resourceVersion',
+  'generation',
+  'creationTimestamp',
+  'deletionTimestamp',
+  'deletionGracePeriodSeconds',
+  'managedFields',
+  'selfLink',
+  'ownerReferences',
+];
+
+const annotation = (key: string): Path => ['metadata', 'annotations', key];
+const jobLabels = (parent: Path, ...keys: string[]): Path[] =>
+  keys.flatMap((key) => [
+    [...parent, key],
+    [...parent, `batch.kubernetes.io/${key}`],
+  ]);
+
+function fieldsOfKind(object: KubeObject): Path[] {
+  switch (groupKindOf(object)) {
+    case 'Service': {
+      const address = stringAt(object, ['spec', 'clusterIP']);
+      return address === undefined || address === 'None'
+        ? []
+        : [
+            ['spec', 'clusterIP'],
+            ['spec', 'clusterIPs'],
+          ];
+    }
+    case 'Job.batch':
+      if (valueAt(object, ['spec', 'manualSelector']) === true) return [];
+      return [
+        ...jobLabels(['spec', 'selector', 'matchLabels'], 'controller-uid'),
+        ...jobLabels(['spec', 'template', 'metadata', 'labels'], 'controller-uid', 'job-name'),
+      ];
+    case 'Deployment.apps':
+      return [annotation('deployment.kubernetes.io/revision'), annotation('deployment.kubernetes.io/revision-history')];
+    case 'PersistentVolumeClaim':
+      return [annotation('volume.kubernetes.io/selected-node')];
+    case 'Secret':
+      return object.type === 'kubernetes.io/service-account-token'
+        ? [['data'], annotation('kubernetes.io/service-account.uid')]
+        : [];
+    default:
+      return [];
+  }
+}
+
+/** The fields in an object that belong to the cluster it was exported from. */
+export function serverFieldsIn(object: KubeObject): Path[] {
+  const fields = [['status'], ...SERVER_METADATA.map((field) => ['metadata', field]), ...fieldsOfKind(object)];
+  return fields.filter((path) => valueAt(object, path) !== undefined);
+}
+
+function withoutTokenSecrets(object: KubeObject): KubeObject {
+  const secrets = groupKindOf(object) === 'ServiceAccount' ? listAt(object, ['secrets']) : [];
+  const kept = secrets.filter((secret) => !stringAt(secret, ['name'])?.startsWith(`${object.metadata.name}-token-`));
+  return kept.length === secrets.length ? object : withValue(object, ['secrets'], kept);
+}
+
+export function prune(object: KubeObject): KubeObject {
+  return withoutTokenSecrets(
+    serverFieldsIn(object).reduce((kept, path) => withoutValue(kept, path) as KubeObject, object),
+  );
+}

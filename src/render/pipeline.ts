@@ -1,0 +1,59 @@
+import { type Diagnostic, Diagnostics } from '../base/diagnostics.js';
+import type { Fleet } from '../model/fleet.js';
+import type { ClusterObjects, PlacedObject } from '../model/placed.js';
+import { addGuard } from './guard/manifests.js';
+import { loadFleet } from './load/load.js';
+import { checkIstioObjects } from './mesh/istio/istio-rules.js';
+import { type Mesh, renderMesh } from './mesh/mesh.js';
+import { type OutputFolders, toFolders } from './output/folders.js';
+import { Overrider } from './override/override.js';
+import type { Decision } from './place/decision.js';
+import { place } from './place/place.js';
+import type { FileTree } from './trees/tree.js';
+
+export interface Rendering {
+  readonly fleet: Fleet;
+  readonly decisions: readonly Decision[];
+  readonly mesh: Mesh;
+  readonly objects: ClusterObjects;
+  /** Each distinct object, with the text of its file. */
+  readonly texts: ReadonlyMap<PlacedObject, string>;
+  readonly folders: OutputFolders;
+}
+
+export interface PipelineResult {
+  /** Absent after any error: a partial output would delete live objects. */
+  readonly rendering?: Rendering;
+  /** As far as the stages got, errors or not. It is for explaining, never for writing. */
+  readonly attempt?: Rendering;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** From a repo's files to the output's. It goes on past errors for as long as it can, to report them all. */
+export async function runPipeline(tree: FileTree): Promise<PipelineResult> {
+  const diagnostics = new Diagnostics();
+  const fleet = await loadFleet(tree, diagnostics);
+  return fleet ? runStages(fleet, diagnostics) : { diagnostics: diagnostics.list() };
+}
+
+export function runStages(fleet: Fleet, diagnostics = new Diagnostics()): PipelineResult & { attempt: Rendering } {
+  function stage<T>(run: (found: Diagnostics) => T): T {
+    // After an error something is missing, and a later stage's warnings would mostly be its echoes.
+    const errorsOnly = diagnostics.hasErrors;
+    const found = new Diagnostics();
+    const result = run(found);
+    for (const one of found.list()) if (!errorsOnly || one.severity === 'error') diagnostics.add(one);
+    return result;
+  }
+
+  const { objects: placed, decisions } = stage((found) => place(fleet, found));
+  const overrider = new Overrider(fleet);
+  const overridden = stage((found) => overrider.overridePlaced(placed, found));
+  const { objects: meshed, mesh } = stage((found) => renderMesh(fleet, overridden, found));
+  const guarded = stage((found) => addGuard(fleet, meshed, found));
+  const objects = stage((found) => overrider.overrideGenerated(guarded, found));
+  stage((found) => checkIstioObjects(objects, found));
+  const { folders, texts } = stage((found) => toFolders(fleet, objects, mesh.installValues, found));
+  const attempt = { fleet, decisions, mesh, objects, texts, folders };
+  return { rendering: diagnostics.hasErrors ? undefined : attempt, attempt, diagnostics: diagnostics.list() };
+}

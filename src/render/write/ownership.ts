@@ -1,0 +1,33 @@
+import { existsSync, realpathSync } from 'node:fs';
+import { isAbsolute, relative, sep } from 'node:path';
+import { UserError } from '../../base/diagnostics.js';
+import { OUTPUT_MARKER } from '../../model/layout.js';
+import { markerOfUsable } from '../output/plan.js';
+import { outputOnDisk } from './present.js';
+
+/** Who renders. */
+export interface Author {
+  readonly dir: string;
+  /** The Fleet's name. */
+  readonly fleet?: string;
+}
+
+function isWithin(inner: string, outer: string): boolean {
+  if (!existsSync(inner) || !existsSync(outer)) return false;
+  const path = relative(realpathSync(outer), realpathSync(inner));
+  return path.split(sep)[0] !== '..' && !isAbsolute(path);
+}
+
+/** Throws unless the fleet may write there. True if the marker is as it should be. */
+export function claimOutput(out: string, { dir, fleet }: Author): boolean {
+  if (isWithin(dir, out))
+    throw new UserError(`the output folder ${out} holds the fleet itself`, 'Give --out a folder of its own.');
+  const marker = markerOfUsable(outputOnDisk(out));
+  // An output within the fleet's folder is its own under any name.
+  if (marker?.fleet !== undefined && marker.fleet !== fleet && !isWithin(out, dir))
+    throw new UserError(
+      `${out} is the output of the Fleet ${marker.fleet}, whose objects this render would remove`,
+      `Give each fleet a folder of its own. If you have renamed the Fleet, change the name in its ${OUTPUT_MARKER}.`,
+    );
+  return marker !== undefined && marker.fleet === fleet;
+}
