@@ -29,6 +29,7 @@ export default defineConfig({
           fileParallelism: false,
         },
       },
+      { test: { ...shared, name: 'sync', include: ['test/servers/sync/*.test.ts'], testTimeout: 600_000 } },
       { test: { ...shared, name: 'browser', include: ['test/**/*.browser.test.ts'] } },
     ],
   },

@@ -6,13 +6,8 @@ import { describeField, type Difference, differences, newDifferences } from '../
 import { guardPolicy } from '../src/compare/guard-policy.js';
 import { normalize, normalizeMetadata } from '../src/compare/normalize.js';
 import { expiryOf } from '../src/model/guard.js';
-import {
-  annotationsOf,
-  describe,
-  type Identity,
-  type KubeObject,
-  SOURCE_ANNOTATION,
-} from '../src/model/kube/identity.js';
+import { annotationsOf, describe, type Identity, type KubeObject, SOURCE_ANNOTATION } from '../src/model/kube/identity.js';
+import { isHook } from '../src/model/sync-tools.js';
 import type { AdmissionRequest, Reply } from './review.js';
 
 export const REASONS = ['unmanaged', 'trusted', 'no-drift', 'exception', 'break-glass', 'drift', 'failure'] as const;
@@ -79,7 +74,7 @@ function driftOf(request: AdmissionRequest, situation: Situation, state: Desired
   const allowances = state.allowancesFor(repo);
   if (operation === 'DELETE') {
     const isIgnored = state.settings.ignore?.some((rule) => !rule.paths?.length && appliesTo(rule, situation));
-    return isIgnored || mayDelete(request, identity) ? [] : [WHOLE_OBJECT];
+    return isIgnored || isHook(repo, state.settings.sync) || mayDelete(request, identity) ? [] : [WHOLE_OBJECT];
   }
   if (!object || (operation === 'UPDATE' && !oldObject)) throw new Error('the request lacks its object');
   const found =

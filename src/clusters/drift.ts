@@ -1,9 +1,10 @@
 import { compareText, groupBy, unique } from '../base/collections.js';
 import { DesiredState } from '../compare/desired.js';
-import { type Drift, driftedFields, driftOf, wasRendered } from '../compare/drift.js';
+import { type Drift, driftedFields, driftOf, undecryptedFields, wasRendered } from '../compare/drift.js';
 import type { Cluster } from '../model/fleet.js';
-import { describe, groupKindOf, identityOf, keyOf, type KubeObject } from '../model/kube/identity.js';
+import { describe, groupKindOf, type Identity, identityOf, keyOf, type KubeObject } from '../model/kube/identity.js';
 import { typeName } from '../model/observed.js';
+import { forbidsPruning, isHook, isNeverPruned, isPassedOver } from '../model/sync-tools.js';
 import { stamp } from '../render/output/stamp.js';
 import type { Rendering } from '../render/pipeline.js';
 import { ApiError, orNote } from './live/client.js';
@@ -14,6 +15,8 @@ import { inEachCluster, MANAGED, Resources } from './live/resources.js';
 export interface ClusterDrift {
   readonly name: string;
   readonly drift: readonly Drift[];
+  /** No longer rendered, and kept on purpose: it is protected, or the sync tool never prunes it. */
+  readonly leftRunning: readonly Identity[];
   /** What could not be compared. */
   readonly problems: readonly string[];
   /** Kinds that are not rendered here and could not be listed, so a left-over object of theirs would be missed. */
@@ -24,24 +27,33 @@ async function driftIn(resources: Resources, cluster: Cluster, { objects, fleet 
   await resources.confirm(cluster);
   const versions = await resources.preferredVersions();
   const placed = objects.get(cluster.name) ?? [];
-  const wanted = placed.map((one) => stamp(one, fleet.settings?.spec.sync));
-  const suspended = new Set(placed.filter((one) => one.suspended).map(({ key }) => key));
+  const tool = fleet.settings?.spec.sync;
+  const wanted = placed.map((one) => stamp(one, tool));
   const state = new DesiredState(wanted, undefined, await installedDefinitions(resources.client, wanted));
   const [problems, unsearched] = [[] as string[], [] as string[]];
+  const leftRunning = new Map<string, Identity>();
   const extras = (live: KubeObject[]): Drift[] =>
     live
       .filter((object) => wasRendered(object) && !state.get(identityOf(object)))
-      .map((object) => driftOf('extra', object));
+      .flatMap((object) => {
+        if (!forbidsPruning(object, tool) && !isNeverPruned(object, tool)) return driftOf('extra', object);
+        leftRunning.set(keyOf(object), identityOf(object));
+        return [];
+      });
 
   async function compare(ofType: [KubeObject, ...KubeObject[]]): Promise<Drift[]> {
     const listed = await resources.list(ofType[0], MANAGED);
     const byKey = new Map(listed.map((object) => [keyOf(object), object]));
     const found = ofType
-      .filter((repo) => !suspended.has(keyOf(repo)))
+      .filter((repo) => !isPassedOver(repo, tool) && !isHook(repo, tool))
       .map(async (repo) => {
         // It may have lost its label, or be encrypted and never have had one.
         const live = byKey.get(keyOf(repo)) ?? (await resources.find(repo));
-        const fields = live && state.get(identityOf(repo)) ? driftedFields(repo, live, state) : [];
+        const fields = !live
+          ? []
+          : repo.sops === undefined
+            ? driftedFields(repo, live, state)
+            : undecryptedFields(live);
         return live && fields.length === 0 ? [] : [driftOf(live ? 'changed' : 'missing', repo, fields)];
       });
     return [...(await Promise.all(found)).flat(), ...extras(listed)];
@@ -64,7 +76,14 @@ async function driftIn(resources: Resources, cluster: Cluster, { objects, fleet 
   ]
     .sort(([a], [b]) => compareText(a, b))
     .map(([, one]) => one);
-  return { name: cluster.name, drift, problems: unique(problems).sort(), unsearched: unsearched.sort() };
+  const kept = [...leftRunning].sort(([a], [b]) => compareText(a, b)).map(([, identity]) => identity);
+  return {
+    name: cluster.name,
+    drift,
+    leftRunning: kept,
+    problems: unique(problems).sort(),
+    unsearched: unsearched.sort(),
+  };
 }
 
 export async function findDrift(
@@ -76,6 +95,8 @@ export async function findDrift(
     driftIn(new Resources(contexts.clientFor(cluster)), cluster, rendering),
   );
   return [...results].map(([name, result]) =>
-    result instanceof ApiError ? { name, drift: [], problems: [result.message], unsearched: [] } : result,
+    result instanceof ApiError
+      ? { name, drift: [], leftRunning: [], problems: [result.message], unsearched: [] }
+      : result,
   );
 }

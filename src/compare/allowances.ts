@@ -48,7 +48,7 @@ export function isAmong({ username, groups }: Caller, callers: Callers): boolean
 }
 
 /** A JSON pointer, or the dotted form in which a denial names a field. */
-const stepsOf = memoize((path: string): string[] =>
+export const stepsOf = memoize((path: string): string[] =>
   path.startsWith('/')
     ? fromPointer(path)
     : [...path.matchAll(/\["([^"]*)"\]|\[([^\]]*)\]|([^.[]+)/g)].map(

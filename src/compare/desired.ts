@@ -1,13 +1,6 @@
 import { UserError } from '../base/diagnostics.js';
 import { fromPointer, type Path, stringAt } from '../base/json.js';
-import {
-  GUARD_ACCOUNT,
-  GUARD_NAME,
-  GUARD_NAMESPACE,
-  GUARD_SETTINGS_FORMAT,
-  GUARD_SETTINGS_KEY,
-  type RenderedGuardSettings,
-} from '../model/guard.js';
+import { GUARD_ACCOUNT, GUARD_NAME, GUARD_NAMESPACE, GUARD_SETTINGS_FORMAT, GUARD_SETTINGS_KEY, type RenderedGuardSettings } from '../model/guard.js';
 import { scaleTargetOf } from '../model/kube/autoscalers.js';
 import { Definitions } from '../model/kube/definitions.js';
 import { groupOf, type Identity, identityKey, keyOf, type KubeObject } from '../model/kube/identity.js';

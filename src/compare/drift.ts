@@ -1,11 +1,5 @@
-import { child, type Json, listAt, stringAt, valueAt } from '../base/json.js';
-import {
-  annotationsOf,
-  type Identity,
-  identityOf,
-  type KubeObject,
-  SOURCE_ANNOTATION,
-} from '../model/kube/identity.js';
+import { child, describePath, type Json, listAt, objectAt, stringAt, valueAt } from '../base/json.js';
+import { annotationsOf, type Identity, identityOf, type KubeObject, SOURCE_ANNOTATION } from '../model/kube/identity.js';
 import { type Allowance, allows, type Caller } from './allowances.js';
 import { isSecret, MASK, repoValue, toJson } from './describe.js';
 import type { DesiredState } from './desired.js';
@@ -70,6 +64,16 @@ function liveValue({ path, live }: Difference, object: KubeObject): Json {
       path.map((step) => (typeof step === 'string' ? step : step.index)),
     ) ?? toJson(live)
   );
+}
+
+/** An encrypted object cannot be compared, but a Secret or a ConfigMap that was never decrypted shows it. */
+export function undecryptedFields(live: KubeObject): DriftedField[] {
+  const isCiphertext = (value: Json | undefined): boolean =>
+    typeof value === 'string' &&
+    (isSecret(live) ? Buffer.from(value, 'base64').toString() : value).startsWith('ENC[AES256_GCM,');
+  return Object.entries(live.apiVersion === 'v1' ? objectAt(live, ['data']) : {})
+    .filter(([, value]) => isCiphertext(value))
+    .map(([key]) => ({ field: describePath(['data', key]), repo: MASK, live: '(still encrypted)' }));
 }
 
 export function driftOf(state: Drift['state'], object: KubeObject, fields: readonly DriftedField[] = []): Drift {

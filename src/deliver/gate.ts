@@ -20,14 +20,14 @@ export interface Clearance {
 }
 
 /** A file does not say whether Fleetmoor generated its object, so the rendering that it came from is asked. */
-function withGenerated({ objects, texts }: Holdings, earlier: Rendering): Holdings {
-  const marked = [...objects].map(([cluster, held]) => {
+function withGenerated(holdings: Holdings, earlier: Rendering): Holdings {
+  const marked = [...holdings.objects].map(([cluster, held]) => {
     const generated = new Map(earlier.objects.get(cluster)?.map((placed) => [placed.key, placed.generated]));
     const mark = (placed: (typeof held)[number]): typeof placed =>
       placed.generated || !generated.get(placed.key) ? placed : { ...placed, generated: generated.get(placed.key) };
     return [cluster, held.map(mark)] as const;
   });
-  return { objects: new Map(marked), texts };
+  return { ...holdings, objects: new Map(marked) };
 }
 
 async function dangersAgainst(published: Published, next: Rendering, earlier: Rendering): Promise<Finding[]> {

@@ -1,6 +1,7 @@
 import { repoPathOf } from '../base/git/repo-folder.js';
 import { keyOf } from '../model/kube/identity.js';
 import { clusterOfFolder, DEFAULT_OUTPUT } from '../model/layout.js';
+import { SYNC_TOOLS } from '../model/sync-tools.js';
 import { parseManifests } from '../render/output/manifests.js';
 import type { Marker } from '../render/output/marker.js';
 import { ownedFolders } from '../render/output/plan.js';
@@ -11,8 +12,6 @@ import type { Provenance } from './provenance.js';
 import type { Published } from './published.js';
 import { ORIGIN, type Request } from './request.js';
 
-const SYNC_FOLDERS = ['argocd', 'flux'];
-
 export function markerFor({ place: { folder }, head, path }: Request): Marker {
   const isBeside = path === repoPathOf(folder, DEFAULT_OUTPUT);
   return { fleet: head.fleet.settings?.name, folder: isBeside ? undefined : folder || '.' };
@@ -21,12 +20,10 @@ export function markerFor({ place: { folder }, head, path }: Request): Marker {
 /** The sync tool's objects are named after their fleet, and most of the files must be the fleet's too. */
 function looksLike(published: Published, { folders }: Rendering): boolean {
   const present = ownedFolders(published);
-  const theirs = present
-    .filter((folder) => SYNC_FOLDERS.includes(folder))
-    .flatMap((folder) =>
-      published.manifestsIn(folder).flatMap((file) => published.objectsIn(`${folder}/${file}`) ?? []),
-    );
-  const ours = SYNC_FOLDERS.flatMap((folder) => [...(folders.get(folder)?.values() ?? [])])
+  const theirs = SYNC_TOOLS.filter((folder) => present.includes(folder)).flatMap((folder) =>
+    published.manifestsIn(folder).flatMap((file) => published.objectsIn(`${folder}/${file}`) ?? []),
+  );
+  const ours = SYNC_TOOLS.flatMap((folder) => [...(folders.get(folder)?.values() ?? [])])
     .flatMap((text) => parseManifests(text) ?? [])
     .map(keyOf);
   // Any fleet has the guard's files.

@@ -6,16 +6,10 @@ import { annotationsOf, keyOf, type KubeObject, SOURCE_ANNOTATION } from '../mod
 import { withScope } from '../model/kube/scope.js';
 import { clusterOfFolder, KUSTOMIZATION_FILE, OUTPUT_MARKER } from '../model/layout.js';
 import type { PlacedObject } from '../model/placed.js';
+import { SYNC_TOOLS } from '../model/sync-tools.js';
 import { parseListing, parseManifests } from '../render/output/manifests.js';
 import { type Marker, markerText } from '../render/output/marker.js';
-import {
-  filesBelow,
-  type FolderPlan,
-  isRendered,
-  markerOfUsable,
-  ownedFolders,
-  type PresentOutput,
-} from '../render/output/plan.js';
+import { filesBelow, type FolderPlan, isRendered, markerOfUsable, ownedFolders, type PresentOutput } from '../render/output/plan.js';
 import type { Rendering } from '../render/pipeline.js';
 import { openRevision, type RevisionTree } from '../render/trees/revision-tree.js';
 import { type EntryType, joinPath, splitPath } from '../render/trees/tree.js';
@@ -91,7 +85,8 @@ export class Published implements PresentOutput {
         return found?.map(placedOf) ?? next ?? this.unlisted(folder, file);
       }),
     ]);
-    return { objects: new Map(objects), texts: head.texts };
+    const tool = SYNC_TOOLS.find((name) => this.typeOf(name));
+    return { objects: new Map(objects), texts: head.texts, tool };
   }
 
   /** A file that cannot be read may go only if it is known that the sync tool does not apply it. */

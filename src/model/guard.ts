@@ -1,4 +1,5 @@
 import type { GuardSettings } from './schema/guard.js';
+import type { SyncTool } from './sync-tools.js';
 
 export const GUARD_NAMESPACE = 'fleetmoor-system';
 /** Of each of the guard's own objects. */
@@ -13,6 +14,7 @@ export const GUARD_SETTINGS_FORMAT = 1;
 export interface RenderedGuardSettings extends Omit<GuardSettings, 'image' | 'certificate'> {
   readonly format: number;
   readonly syncMode: 'Push' | 'Pull';
+  readonly sync?: SyncTool;
 }
 
 /** A day lasts to its end, in UTC. NaN for a date that does not exist. */

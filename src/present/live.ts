@@ -48,7 +48,7 @@ export function formatStatus(rows: readonly StatusRow[], changes: readonly strin
   return asText([...table([head, ...rows.map(cellsOf)]), ...(written ?? [])]);
 }
 
-function driftLines({ name, drift, problems, unsearched }: ClusterDrift): string[] {
+function driftLines({ name, drift, leftRunning, problems, unsearched }: ClusterDrift): string[] {
   const shown = (value: Json | undefined): string => (value === undefined ? 'nothing' : shortValue(value));
   const summary =
     drift.length > 0
@@ -63,6 +63,9 @@ function driftLines({ name, drift, problems, unsearched }: ClusterDrift): string
       `  ${one.state.padEnd(8)} ${describe(one)}${one.source ? ` (${one.source})` : ''}`,
       ...one.fields.map(({ field, repo, live }) => `    ${field}: ${shown(live)} live, ${shown(repo)} in the repo`),
     ]),
+    ...(leftRunning.length > 0
+      ? [`  No longer rendered, and left running: ${listOf(leftRunning.map(describe), 10)}`]
+      : []),
     ...(unsearched.length > 0 ? [`  Not searched for left-over objects: ${listOf(unsearched)}`] : []),
   ];
 }

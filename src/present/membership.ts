@@ -16,7 +16,10 @@ function syncSteps({ name, context, spec, sync }: Joined): string[] {
     sync === 'flux'
       ? `kubectl -n flux-system create secret generic ${name}-kubeconfig --from-file=value=KUBECONFIG_FILE`
       : `argocd cluster add ${shellWord(context)} --name ${name}`;
-  return [`on the hub: ${register}`, `on the hub: kubectl apply -f rendered/${sync}/push`];
+  return [
+    `on the hub: ${register}`,
+    `on the hub, if it does not sync this fleet yet: kubectl apply -f rendered/${sync}/push`,
+  ];
 }
 
 export function formatJoined(joined: Joined): string {

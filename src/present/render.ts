@@ -12,8 +12,10 @@ export function formatRendered({ clusters, written, removed }: RenderToDiskResul
       : `${count(written.length, 'file')} written, ${removed.length} removed`;
   const objects = count(sum(clusters.map((cluster) => cluster.objects)), 'object');
   const lines = [`Rendered ${objects} for ${count(clusters.length, 'cluster')} to ${out}: ${changes}.`];
-  const tool = [...written, ...removed].map((path) => /^(argocd|flux)\//.exec(path)?.[1]).find(Boolean);
-  if (tool) lines.push(`The sync tool's own objects changed: once this is pushed, apply those in ${out}/${tool}.`);
+  // They keep themselves current, so only a file that nothing syncs yet needs a hand.
+  const first = written.filter((path) => /^(argocd\/push\/hub|flux\/push\/_hub)\.yaml$/.test(path));
+  for (const tool of first.map((path) => path.split('/')[0] ?? ''))
+    lines.push(`Once this is pushed, apply the objects in ${out}/${tool}. From then on they keep themselves current.`);
   return `${lines.join('\n')}\n`;
 }
 

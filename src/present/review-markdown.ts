@@ -61,7 +61,7 @@ export function formatReview(
     ...summaries,
     { title: 'Changed', items: objects('changed') },
     { title: 'Added', items: objects('added') },
-    { title: 'Other files, to apply by hand', items: diff?.otherFiles.map((path) => `- ${code(path)}`) ?? [] },
+    { title: 'Other files', items: diff?.otherFiles.map((path) => `- ${code(path)}`) ?? [] },
   ];
   return fitSections(`### Fleetmoor: ${state}`, sections, limit);
 }

@@ -12,10 +12,11 @@ export interface CheckResult extends CheckOutcome {
 export async function checkRendering(
   { rendering, diagnostics: ofRender }: PipelineResult,
   base: Base | undefined,
+  now = Date.now(),
 ): Promise<CheckResult> {
   const earlier = base?.rendering ?? base?.lastGood?.rendering;
   const outcome = rendering
-    ? await checkState(rendering, earlier)
+    ? await checkState(rendering, earlier, now)
     : { findings: [], diagnostics: [], rules: new Map() };
   const dangers = rendering && earlier ? dangersOfChange(earlier, rendering) : [];
   const findings = [...outcome.findings, ...dangers].sort(byLocation);

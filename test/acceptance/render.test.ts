@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import YAML from 'yaml';
 import { fromPointer, valueAt } from '../../src/base/json.js';
 import { parseAll, tryRender } from '../support/render.js';
+import { checked } from '../support/review.js';
 
 /** Maps match as subsets, and lists whole. */
 function matches(want, got, unordered) {
@@ -33,13 +34,26 @@ function check(want, files) {
   }
 }
 
-describe.each(['input', 'placement', 'mesh'])('%s', (suite) => {
+async function checkFindings({ files, base, finds: { error = [], warning = [], noError = [], nothing = [] } }) {
+  const { diagnostics, findings } = await checked(files, base && { ...files, ...base });
+  const said = (...severities) =>
+    [...diagnostics, ...findings]
+      .flatMap(({ severity, message }) => (severities.includes(severity) ? message : []))
+      .join('\n');
+  for (const word of error) expect(said('error')).toContain(word);
+  for (const word of warning) expect(said('error', 'warning')).toContain(word);
+  for (const word of noError) expect(said('error')).not.toContain(word);
+  for (const word of nothing) expect(said('error', 'warning')).not.toContain(word);
+}
+
+describe.each(['input', 'placement', 'mesh', 'sync'])('%s', (suite) => {
   const { cases } = YAML.parse(readFileSync(`test/acceptance/cases/${suite}.yaml`, 'utf8'), {
     merge: true,
     maxAliasCount: -1,
   });
 
   test.each(cases)('$name', async (one) => {
+    if (one.finds) return checkFindings(one);
     const { ok, errors, warnings, files } = await tryRender(one.files);
     expect(ok, errors).toBe(!one.error);
     for (const word of one.error ?? []) expect(errors).toContain(word);

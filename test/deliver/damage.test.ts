@@ -16,7 +16,7 @@ const apart = (name, [manifest, policy]) => ({
   [`policies/${name}.yaml`]: [policy],
 });
 const FILES = {
-  'fleet.yaml': [settings()],
+  'fleet.yaml': [settings({ sync: 'flux' })],
   'clusters/east.yaml': [cluster('east')],
   'clusters/west.yaml': [cluster('west'), cluster('edge')],
   'namespaces/shop.yaml': [namespace('shop')],

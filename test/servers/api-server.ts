@@ -1,21 +1,39 @@
 import { execFile } from 'node:child_process';
 import { generateKeyPairSync, randomUUID } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { Agent } from 'node:https';
 import { join } from 'node:path';
 import { Definitions, isBuiltIn } from '../../src/model/kube/definitions.js';
 import { scratch, writeFiles } from '../support/files.js';
 import { call, writeCertificate } from '../support/guard.js';
 import { freePort, start, until } from '../support/processes.js';
 
-/** A real etcd and kube-apiserver on loopback. No controller and no kubelet runs. */
+const AUDIT_POLICY = {
+  apiVersion: 'audit.k8s.io/v1',
+  kind: 'Policy',
+  omitStages: ['RequestReceived'],
+  rules: [
+    { level: 'None', resources: [{ group: '', resources: ['events'] }, { group: 'coordination.k8s.io' }] },
+    { level: 'Metadata', verbs: ['create', 'update', 'patch', 'delete', 'deletecollection'] },
+  ],
+};
+
+/** A real etcd and kube-apiserver on loopback. Controllers run once `startControllers` is called; no kubelet does. */
 export async function startCluster(name = 'east') {
   const [etcdPort, peerPort, port] = [await freePort(), await freePort(), await freePort()];
-  const token = randomUUID();
+  const [token, managerToken] = [randomUUID(), randomUUID()];
   const accountKey = generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey.export({
     type: 'pkcs8',
     format: 'pem',
   });
-  const dir = writeFiles({ 'tokens.csv': `${token},dev,1,system:masters\n`, 'account.key': accountKey });
+  const dir = writeFiles({
+    'tokens.csv': `${token},dev,1,system:masters\n${managerToken},system:kube-controller-manager,2\n`,
+    'account.key': accountKey,
+    'audit.json': JSON.stringify(AUDIT_POLICY),
+  });
   const { ca } = await writeCertificate(dir);
+  writeFiles({ 'ca.crt': ca }, dir);
+  const agent = new Agent({ keepAlive: true });
   const flags = (values) => Object.entries(values).map(([flag, value]) => `--${flag}=${value}`);
   const [etcd, peer] = [etcdPort, peerPort].map((one) => `http://127.0.0.1:${one}`);
   start(
@@ -34,6 +52,7 @@ export async function startCluster(name = 'east') {
   const api = async (method, path, body, headers) => {
     const reply = await call(port, path, {
       ca,
+      agent,
       method,
       body: body && JSON.stringify(body),
       headers: { authorization: `Bearer ${token}`, ...headers },
@@ -55,6 +74,8 @@ export async function startCluster(name = 'east') {
         'tls-cert-file': join(dir, 'tls.crt'),
         'tls-private-key-file': join(dir, 'tls.key'),
         'token-auth-file': join(dir, 'tokens.csv'),
+        'audit-policy-file': join(dir, 'audit.json'),
+        'audit-log-path': join(dir, 'audit.log'),
         'authorization-mode': 'RBAC',
         'allow-privileged': true,
         'service-cluster-ip-range': '198.51.100.0/24',
@@ -82,6 +103,46 @@ export async function startCluster(name = 'east') {
   const kubeconfigFor = (user) => join(writeFiles({ config: JSON.stringify(configFor(user)) }), 'config');
   const kubeconfig = kubeconfigFor({ token });
   const home = scratch();
+
+  /** Each controller gets an account of its own, as in a real cluster. With no kubelet, no node's life is followed. */
+  async function startControllers() {
+    const manager = start(
+      'kube-controller-manager',
+      flags({
+        kubeconfig: kubeconfigFor({ token: managerToken }),
+        'secure-port': 0,
+        'leader-elect': false,
+        'use-service-account-credentials': true,
+        'service-account-private-key-file': join(dir, 'account.key'),
+        'root-ca-file': join(dir, 'ca.crt'),
+        controllers: '*,-node-lifecycle-controller,-node-ipam-controller',
+        'kube-api-qps': 200,
+        'kube-api-burst': 400,
+        'horizontal-pod-autoscaler-sync-period': '2s',
+        'pvclaimbinder-sync-period': '2s',
+      }),
+    );
+    await until(
+      async () => (await api('GET', '/api/v1/namespaces/default/serviceaccounts/default')).status === 200,
+      () => manager.output.slice(-2000),
+    );
+  }
+
+  /** Every write that the server has answered. */
+  const audit = () =>
+    readFileSync(join(dir, 'audit.log'), 'utf8')
+      .split('\n')
+      .slice(0, -1)
+      .map((line) => JSON.parse(line));
+
+  /** What the guard refused to anyone but the tests themselves. */
+  const deniedControllers = () =>
+    audit()
+      .filter(
+        ({ user, responseStatus }) =>
+          user.username !== 'dev' && /guard.fleetmoor.dev. denied/.test(responseStatus?.message),
+      )
+      .map(({ user, responseStatus }) => `${user.username}: ${responseStatus.message}`);
 
   /** As `dev`, who may do anything that RBAC governs and is nobody to the guard. */
   const kubectl = (args, { input, as, groups = [], env } = {}) =>
@@ -153,7 +214,23 @@ export async function startCluster(name = 'east') {
     await sync(definitions);
   }
 
-  return { port, api, kubectl, must, sync, defineKinds, kubeconfig, kubeconfigFor, resume, halt: () => server.stop() };
+  return {
+    name,
+    ca,
+    port,
+    api,
+    startControllers,
+    audit,
+    deniedControllers,
+    kubectl,
+    must,
+    sync,
+    defineKinds,
+    kubeconfig,
+    kubeconfigFor,
+    resume,
+    halt: () => server.stop(),
+  };
 }
 
 export const SYNC_TOOL = 'system:serviceaccount:argocd:argocd-application-controller';

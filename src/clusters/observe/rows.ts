@@ -1,6 +1,7 @@
 import { valueAt } from '../../base/json.js';
 import type { Cluster } from '../../model/fleet.js';
 import { workloadKindOf } from '../../model/kube/workloads.js';
+import { isHook } from '../../model/sync-tools.js';
 import type { Rendering } from '../../render/pipeline.js';
 import { isHealthy } from './health.js';
 import { type Miss, readinessOf, type Sighting } from './sighting.js';
@@ -15,12 +16,14 @@ export interface StatusRow extends Pick<Sighting, 'version' | 'nodes' | 'free'> 
   readonly problems: readonly string[];
 }
 
-export function rowOf({ objects }: Rendering, { name, spec }: Cluster, result: Sighting | Miss): StatusRow {
+export function rowOf({ objects, fleet }: Rendering, { name, spec }: Cluster, result: Sighting | Miss): StatusRow {
   const known = { name, mode: spec.syncMode ?? 'Push', state: readinessOf(result) ?? 'unknown' } as const;
   if ('failure' in result) return { ...known, problems: [result.message] };
   const { version, nodes, free, workloads: live, guard, problems } = result;
   const all = objects.get(name)?.filter(({ object }) => workloadKindOf(object)) ?? [];
-  const wanted = all.filter(({ generated, evicted }) => !generated && !evicted);
+  const wanted = all.filter(
+    ({ generated, evicted, object }) => !generated && !evicted && !isHook(object, fleet.settings?.spec.sync),
+  );
   const ownGuard = all.find(({ generated }) => generated?.stage === 'guard');
   const healthy = wanted.filter(({ key }) => {
     const object = live?.get(key);

@@ -1,13 +1,7 @@
 import { memoize } from '../../base/collections.js';
 import { describeLocation, type Diagnostics } from '../../base/diagnostics.js';
 import type { Fleet } from '../../model/fleet.js';
-import {
-  GUARD_NAME,
-  GUARD_NAMESPACE,
-  GUARD_SETTINGS_FORMAT,
-  GUARD_SETTINGS_KEY,
-  type RenderedGuardSettings,
-} from '../../model/guard.js';
+import { GUARD_NAME, GUARD_NAMESPACE, GUARD_SETTINGS_FORMAT, GUARD_SETTINGS_KEY, type RenderedGuardSettings } from '../../model/guard.js';
 import { describeObject, keyOf, type KubeObject } from '../../model/kube/identity.js';
 import { outputLocation } from '../../model/layout.js';
 import type { ClusterObjects, PlacedObject } from '../../model/placed.js';
@@ -60,7 +54,7 @@ export function addGuard(
   const namespace = own(NAMESPACE);
   const support = deployment ? guardSupport(deployment).map(own) : [];
   const settingsFor = memoize((syncMode: 'Push' | 'Pull') => {
-    const settings = { ...rules, format: GUARD_SETTINGS_FORMAT, syncMode };
+    const settings = { ...rules, format: GUARD_SETTINGS_FORMAT, syncMode, sync: fleet.spec.sync };
     return { settings, placed: own(settingsMap(settings)) };
   });
   const annotations = certificate ? { 'cert-manager.io/inject-ca-from': `${GUARD_NAMESPACE}/${certificate}` } : {};

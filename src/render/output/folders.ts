@@ -25,11 +25,12 @@ function kustomization(paths: readonly string[]): string {
   return `apiVersion: kustomize.config.k8s.io/v1beta1\nkind: Kustomization\nresources:${resources}\n`;
 }
 
-function syncFolder({ settings, clusters }: Fleet, objects: ClusterObjects): [string, FolderFiles][] {
+function syncFolder(fleet: Fleet, objects: ClusterObjects): [string, FolderFiles][] {
+  const { settings } = fleet;
   if (!settings?.spec.sync || !settings.spec.git) return [];
   const git = outputLocation(settings.spec.git);
-  const targets = syncTargets(settings, git, clusters, objects);
-  const files = settings.spec.sync === 'argocd' ? argoObjects(settings.name, git, targets) : fluxObjects(git, targets);
+  const objectsOf = settings.spec.sync === 'argocd' ? argoObjects : fluxObjects;
+  const files = objectsOf(settings.name, git, syncTargets(fleet, git, objects));
   return [
     [
       settings.spec.sync,

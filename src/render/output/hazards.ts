@@ -1,8 +1,11 @@
 import type { Diagnostics } from '../../base/diagnostics.js';
-import { describePath, type Json, type Path } from '../../base/json.js';
+import { describePath, type Json, type Path, stringAt } from '../../base/json.js';
+import { normalizeText } from '../../base/text.js';
+import { parseValues } from '../../base/yaml/read.js';
 import type { Fleet } from '../../model/fleet.js';
 import { annotationsOf, describe, describeObject } from '../../model/kube/identity.js';
 import type { ClusterObjects, PlacedObject } from '../../model/placed.js';
+import { forbidsPruning, isExcluded } from '../../model/sync-tools.js';
 
 const LOCAL_CONFIG = 'config.kubernetes.io/local-config';
 
@@ -24,24 +27,31 @@ function checkEncrypted(
   diagnostics: Diagnostics,
 ): void {
   const what = `${describeObject(object)} is SOPS-encrypted`;
-  const annotations = Object.keys(annotationsOf(object));
-  const isProtected = annotations.some((key) =>
-    ['argocd.argoproj.io/sync-options', 'kustomize.toolkit.fluxcd.io/prune'].includes(key),
-  );
+  const tool = fleet.settings?.spec.sync;
+  if (
+    tool &&
+    object.metadata.namespace &&
+    !stringAt(parseValues(normalizeText(source.encryptedText ?? ''))?.[0], ['metadata', 'namespace'])
+  )
+    diagnostics.error(
+      source.locate(['metadata']),
+      `${what} and names no namespace, which stops the whole cluster's sync`,
+      'Add metadata.namespace with `sops edit`.',
+    );
   if (suspended)
     diagnostics.error(
       source.locate(),
       `${what}, so it cannot be marked for suspension`,
       'Give it a policy without suspension.',
     );
-  if (preserved && !isProtected) {
+  if (preserved && !forbidsPruning(object, tool)) {
     diagnostics.error(
       source.locate(),
       `${what}, so it cannot be marked for preserveResourcesOnDeletion`,
       "Add the sync tool's prune annotation with `sops edit`, or set the field to false.",
     );
   }
-  if (object.kind === 'Secret' && fleet.settings?.spec.sync === 'argocd') {
+  if (object.kind === 'Secret' && tool === 'argocd') {
     diagnostics.warn(
       source.locate(),
       `${what}, and Argo CD decrypts nothing by itself`,
@@ -65,6 +75,12 @@ export function reportHazards(
       diagnostics.warn(source.locate(unsafe), message, 'Remove it, or keep the value in base64, as in binaryData.');
     }
     if (source.encryptedText !== undefined) checkEncrypted(placed, fleet, diagnostics);
+    if (isExcluded(object, fleet.settings?.spec.sync))
+      diagnostics.warn(
+        source.locate(['kind']),
+        `by default, Argo CD neither applies nor prunes ${describeObject(object)}`,
+        `Take ${object.kind} out of resource.exclusions in argocd-cm, or make the object in another way.`,
+      );
     if ((annotationsOf(object)[LOCAL_CONFIG] ?? 'false') !== 'false') {
       const message = `kustomize, which both sync tools run, drops ${describeObject(object)} because of ${LOCAL_CONFIG}`;
       diagnostics.warn(

@@ -1,5 +1,6 @@
 import { UserError } from '../../base/diagnostics.js';
 import { CLUSTERS_FOLDER, OUTPUT_MARKER } from '../../model/layout.js';
+import { SYNC_TOOLS } from '../../model/sync-tools.js';
 import { type EntryType, splitPath } from '../trees/tree.js';
 import type { FolderFiles, OutputFolders } from './folders.js';
 import { type Marker, parseMarker } from './marker.js';
@@ -27,7 +28,7 @@ export interface FolderPlan {
 export type FolderScope = (folder: string) => boolean;
 
 /** Beside `clusters/`. */
-const TOOL_FOLDERS = ['argocd', 'flux', 'istio'];
+const TOOL_FOLDERS = [...SYNC_TOOLS, 'istio'];
 const DESKTOP_LITTER = /(^|\/)(\.DS_Store|Thumbs\.db|desktop\.ini)$/;
 
 export function isRendered(path: string): boolean {

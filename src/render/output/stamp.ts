@@ -1,35 +1,24 @@
 import { unique } from '../../base/collections.js';
-import {
-  annotationsOf,
-  type KubeObject,
-  type Labels,
-  labelsOf,
-  MANAGED_LABEL,
-  SOURCE_ANNOTATION,
-} from '../../model/kube/identity.js';
+import { annotationsOf, type KubeObject, type Labels, labelsOf, MANAGED_LABEL, SOURCE_ANNOTATION } from '../../model/kube/identity.js';
 import type { PlacedObject } from '../../model/placed.js';
-import type { FleetSpec } from '../../model/schema/fleet.js';
+import { ARGO, FLUX, optionsOf, type SyncTool } from '../../model/sync-tools.js';
 
-const ARGO_OPTIONS = 'argocd.argoproj.io/sync-options';
-
-/** Each makes its tool skip the object while still counting it as wanted, so it is neither changed nor pruned. */
-const SUSPEND = {
-  argocd: { 'argocd.argoproj.io/hook': 'Skip' },
-  flux: { 'kustomize.toolkit.fluxcd.io/reconcile': 'disabled' },
-};
+/** Each makes its tool skip the object while still counting it as wanted, so it is not changed, nor pruned while its file stays. */
+const SUSPEND = { argocd: { [ARGO.hook]: 'Skip' }, flux: { [FLUX.reconcile]: 'disabled' } };
 
 /** For both tools where the Fleet names neither. */
-function pruneProtection(present: Labels, sync: FleetSpec['sync']): Labels {
-  const others = (present[ARGO_OPTIONS] ?? '').split(',').map((option) => option.trim());
-  const options = unique([
-    ...others.filter((option) => option && !/^(Prune|Delete)=/.test(option)),
-    'Prune=false',
-    'Delete=false',
-  ]);
+function pruneProtection(object: KubeObject, sync: SyncTool): Labels {
+  const others = optionsOf(object, ARGO.syncOptions).filter((option) => !/^(Prune|Delete)=/.test(option));
   return {
-    ...(sync !== 'flux' && { [ARGO_OPTIONS]: options.join(',') }),
-    ...(sync !== 'argocd' && { 'kustomize.toolkit.fluxcd.io/prune': 'disabled' }),
+    ...(sync !== 'flux' && { [ARGO.syncOptions]: unique([...others, 'Prune=false', 'Delete=false']).join(',') }),
+    ...(sync !== 'argocd' && { [FLUX.prune]: 'disabled' }),
   };
+}
+
+/** Or an object that Argo CD may not prune keeps its Application out of sync for good, once its file has gone. */
+function noLongerCompared({ object, preserved }: PlacedObject, sync: SyncTool): Labels {
+  if (sync === 'flux' || !(preserved || optionsOf(object, ARGO.syncOptions).includes('Prune=false'))) return {};
+  return { [ARGO.compareOptions]: unique([...optionsOf(object, ARGO.compareOptions), 'IgnoreExtraneous']).join(',') };
 }
 
 /** A key that is left empty means the empty string to the API server, and "null" to kustomize. */
@@ -38,12 +27,13 @@ function withoutNulls(map: Readonly<Record<string, string | null>>): Labels {
 }
 
 /** The object as it is written: marked as managed, with its source, and with what the sync tool must know. */
-export function stamp({ object, source, preserved, suspended }: PlacedObject, sync: FleetSpec['sync']): KubeObject {
+export function stamp(placed: PlacedObject, sync: SyncTool): KubeObject {
+  const { object, source, preserved, suspended } = placed;
   if (source.encryptedText !== undefined) return object;
-  const present = withoutNulls(annotationsOf(object));
   const annotations = {
-    ...present,
-    ...(preserved && pruneProtection(present, sync)),
+    ...withoutNulls(annotationsOf(object)),
+    ...(preserved && pruneProtection(object, sync)),
+    ...noLongerCompared(placed, sync),
     ...(suspended && sync && SUSPEND[sync]),
     [SOURCE_ANNOTATION]: source.file,
   };

@@ -1,4 +1,5 @@
 import { listAt, type Path, stringAt, valueAt, withoutValue, withValue } from '../../base/json.js';
+import { isBuiltIn } from '../../model/kube/definitions.js';
 import { groupKindOf, type KubeObject } from '../../model/kube/identity.js';
 
 const SERVER_METADATA = [
@@ -12,6 +13,8 @@ const SERVER_METADATA = [
   'selfLink',
   'ownerReferences',
 ];
+
+const LINE_END_IN_BASE64 = 'Cg==';
 
 const annotation = (key: string): Path => ['metadata', 'annotations', key];
 const jobLabels = (parent: Path, ...keys: string[]): Path[] =>
@@ -45,9 +48,27 @@ function fieldsOfKind(object: KubeObject): Path[] {
       return object.type === 'kubernetes.io/service-account-token'
         ? [['data'], annotation('kubernetes.io/service-account.uid')]
         : [];
+    case 'ClusterRole.rbac.authorization.k8s.io':
+      return object.aggregationRule ? [['rules']] : [];
     default:
       return [];
   }
+}
+
+/** A field that is declared empty is still the sync tool's, which would wipe at each sync what a controller puts there. */
+function placeholdersIn(object: KubeObject): Path[] {
+  const paths: Path[] = isBuiltIn(object)
+    ? [
+        ['secrets'],
+        ['spec', 'caBundle'],
+        ['spec', 'conversion', 'webhook', 'clientConfig', 'caBundle'],
+        ...listAt(object, ['webhooks']).map((_, index) => ['webhooks', index, 'clientConfig', 'caBundle']),
+      ]
+    : [];
+  return paths.filter((path) => {
+    const value = valueAt(object, path);
+    return Array.isArray(value) ? value.length === 0 : value === '' || value === LINE_END_IN_BASE64;
+  });
 }
 
 /** The fields in an object that belong to the cluster it was exported from. */
@@ -64,6 +85,9 @@ function withoutTokenSecrets(object: KubeObject): KubeObject {
 
 export function prune(object: KubeObject): KubeObject {
   return withoutTokenSecrets(
-    serverFieldsIn(object).reduce((kept, path) => withoutValue(kept, path) as KubeObject, object),
+    [...serverFieldsIn(object), ...placeholdersIn(object)].reduce(
+      (kept, path) => withoutValue(kept, path) as KubeObject,
+      object,
+    ),
   );
 }

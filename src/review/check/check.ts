@@ -16,6 +16,7 @@ import { referenceChecker } from './references.js';
 import type { Holdings } from './removals.js';
 import { checkResilience } from './resilience.js';
 import { checkSchemas } from './schemas.js';
+import { checkExceptions, checkSyncHazards } from './sync-rules.js';
 import { checkWorkloads } from './workload-rules.js';
 
 export interface CheckOutcome {
@@ -107,7 +108,7 @@ export function dangersOf(base: Holdings, head: Rendering): Finding[] {
 }
 
 /** The rules that need no base. */
-export async function runChecks(rendering: Rendering): Promise<CheckOutcome> {
+export async function runChecks(rendering: Rendering, now: number): Promise<CheckOutcome> {
   const { fleet, objects, mesh } = rendering;
   const diagnostics = new Diagnostics();
   const { infos: rules, data } = allRules(fleet.checkRules, diagnostics);
@@ -139,6 +140,8 @@ export async function runChecks(rendering: Rendering): Promise<CheckOutcome> {
     checkResources(cluster, here);
   }
   checkWorkloads(fleet, objects, report);
+  checkSyncHazards(fleet, objects, report);
+  checkExceptions(fleet, now, report);
   checkEndpoints(rendering, report);
   checkResilience(rendering, report, diagnostics);
   return { findings: findings(), diagnostics: diagnostics.list(), rules };

@@ -34,11 +34,11 @@ export function dangersOfChange(base: Rendering, head: Rendering): Finding[] {
   return sparingFailover(dangers, dangersOf(base, runStages(withObserved(head.fleet, base.fleet.observed)).attempt));
 }
 
-const checkCalm = (fleet: Fleet): Promise<CheckOutcome> => runChecks(runStages(withHealthOf(fleet, undefined)).attempt);
-
 /** The rules that need no base. With one, a change that records a failover answers for none of the base's errors. */
-export async function checkState(head: Rendering, base?: Rendering): Promise<CheckOutcome> {
-  const outcome = await runChecks(head);
+export async function checkState(head: Rendering, base: Rendering | undefined, now: number): Promise<CheckOutcome> {
+  const checkCalm = (fleet: Fleet): Promise<CheckOutcome> =>
+    runChecks(runStages(withHealthOf(fleet, undefined)).attempt, now);
+  const outcome = await runChecks(head, now);
   const isFailover = base !== undefined && recordsNewHealth(head.fleet, base.fleet);
   let { findings } = outcome;
   if (findings.some(isError) && (isFailover || head.decisions.some(({ failover }) => failover))) {

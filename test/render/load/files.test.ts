@@ -169,7 +169,7 @@ describe('a SOPS-encrypted file', () => {
   test('passes through byte for byte, and Flux is told to decrypt', async () => {
     const result = await rendered({ ...base, 'sync.yaml': [synced('flux')], 'db.yaml': text });
     expect(result.files.get('clusters/east/default/secret-db.yaml')).toBe(text);
-    expect(result.under('flux/')[1].spec.decryption.provider).toBe('sops');
+    expect(result.under('flux/push/east')[1].spec.decryption.secretRef.name).toBe('sops-keys');
   });
 
   test.each([

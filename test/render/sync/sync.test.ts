@@ -26,8 +26,8 @@ const scaledIn = (...names) => [
 const MODELS = { Application, ApplicationSet, Kustomization, GitRepository };
 
 test.each(['argocd', 'flux'])('the objects for %s match its published schemas', async (tool) => {
-  const objects = (await rendered([synced(tool), ...scaledIn('east', 'edge')])).under(`${tool}/`);
-  expect(objects).toHaveLength(tool === 'flux' ? 6 : 2);
+  const objects = (await rendered([synced(tool), ...scaledIn('east', 'edge')])).under(`${tool}/p`);
+  expect(objects).toHaveLength(tool === 'flux' ? 9 : 4);
   for (const one of objects) expect(() => new MODELS[one.kind](one).validate()).not.toThrow();
   expect(() => new MODELS[objects[0].kind]({ ...objects[0], spec: {} }).validate()).toThrow();
 });
@@ -89,7 +89,10 @@ describe('annotations for the sync tool', () => {
       Object.entries(result.get(name, kind).metadata.annotations).filter(([key]) => !key.startsWith('fleetmoor')),
     );
   const [argo, flux] = [
-    { 'argocd.argoproj.io/sync-options': 'Prune=false,Delete=false' },
+    {
+      'argocd.argoproj.io/sync-options': 'Prune=false,Delete=false',
+      'argocd.argoproj.io/compare-options': 'IgnoreExtraneous',
+    },
     { 'kustomize.toolkit.fluxcd.io/prune': 'disabled' },
   ];
 
@@ -120,7 +123,10 @@ describe('annotations for the sync tool', () => {
       ...clusters,
       ...placed([app], {}, { preserveResourcesOnDeletion: true }),
     ]);
-    expect(Object.values(extra(result, 'east'))).toEqual(['Replace=true,Prune=false,Delete=false']);
+    expect(Object.values(extra(result, 'east')).sort()).toEqual([
+      'IgnoreExtraneous',
+      'Replace=true,Prune=false,Delete=false',
+    ]);
   });
 
   const suspended = placed([web], {}, { suspension: { dispatchingOnClusters: { clusterNames: ['west'] } } });
@@ -135,4 +141,88 @@ describe('annotations for the sync tool', () => {
   test('suspension without a sync tool is refused', async () => {
     expect(await refusal([...clusters, ...suspended])).toContain('suspension works through the sync tool');
   });
+});
+
+test.each(['argocd', 'flux'])(
+  "the hub's folder for %s is there without a Push cluster, and syncs itself",
+  async (tool) => {
+    const objects = (await rendered([synced(tool), clusters[2]])).under(`${tool}/push/`);
+    expect(JSON.stringify(objects)).toContain(`rendered/${tool}/push"`);
+    expect(objects.filter(({ metadata }) => metadata.finalizers)).toEqual([]);
+  },
+);
+
+test('Flux is always told to decrypt, so that it never applies ciphertext', async () => {
+  const [, { spec }] = (await rendered([synced('flux'), ...clusters])).under('flux/push/east.yaml');
+  expect(spec.decryption).toEqual({ provider: 'sops' });
+});
+
+test("Argo CD compares by the server's dry run, except where that would refuse a change that is to be expected", async () => {
+  const job = object('batch/v1', 'Job', 'shop/once');
+  const result = await rendered([synced('argocd'), ...clusters, ...placed([job], only('west', 'edge'))]);
+  const [[set], [edge]] = [result.under('argocd/push/'), result.under('argocd/pull/')];
+  expect(set.spec.generators[0].list.elements.map(({ compareOptions }) => compareOptions)).toEqual([
+    'ServerSideDiff=true',
+    'ServerSideDiff=false',
+  ]);
+  expect(Object.values(edge.metadata.annotations)).toEqual(['ServerSideDiff=false']);
+});
+
+describe("the guard's rules reach the sync tool", () => {
+  const pod = (id, ...names) => deployment(id, { containers: names.map((name) => ({ name, image: 'app:1' })) });
+  const objects = [
+    pod('shop/a', 'main', 'side'),
+    pod('shop/b', 'side'),
+    {
+      ...configMap('shop/c'),
+      metadata: { name: 'c', namespace: 'shop', annotations: { note: 'x', 'argocd.argoproj.io/sync-wave': '0' } },
+    },
+  ];
+  const CONTAINERS = '/spec/template/spec/containers';
+
+  test.each([
+    [
+      { kind: 'Deployment', paths: [`${CONTAINERS}/*/resources`] },
+      [`Deployment ${CONTAINERS}/0/resources,${CONTAINERS}/1/resources`],
+    ],
+    [
+      { paths: ['spec.template.spec.containers[side].image'] },
+      [`Deployment a ${CONTAINERS}/1/image`, `Deployment b ${CONTAINERS}/0/image`],
+    ],
+    [{ name: 'c' }, ['ConfigMap c /data,/metadata/annotations/note']],
+    [{ name: 'c', users: ['someone'] }, []],
+    [{ namespace: 'shop' }, []],
+  ])('%j', async (rule, expected) => {
+    const under = async (tool) =>
+      (await rendered([synced(tool, { guard: { ignore: [rule] } }), clusters[2], ...placed(objects)])).under(
+        `${tool}/pull/`,
+      );
+    const [[{ spec: argo }], [, { spec: flux }]] = [await under('argocd'), await under('flux')];
+    const words = ({ kind, name }, pointers) => [kind, name, pointers].filter(Boolean).join(' ');
+    const mine = (list = []) => list.filter((line) => !line.includes('fleetmoor'));
+    expect(mine(argo.ignoreDifferences?.map((one) => words(one, one.jsonPointers)))).toEqual(expected);
+    expect(mine(flux.ignore?.map(({ target, paths }) => words(target, paths)))).toEqual(expected);
+  });
+});
+
+test('what a controller fills in is not declared empty', async () => {
+  const clientConfig = { url: 'https://example.com', caBundle: 'Cg==' };
+  const result = await rendered([
+    ...clusters,
+    ...placed([
+      object('v1', 'ServiceAccount', 'shop/web', { secrets: [] }),
+      object('admissionregistration.k8s.io/v1', 'MutatingWebhookConfiguration', 'a', {
+        webhooks: [{ name: 'a', clientConfig }],
+      }),
+    ]),
+  ]);
+  expect(JSON.stringify(result.all('east'))).not.toMatch(/secrets|caBundle/);
+});
+
+test.each(['argocd', 'flux'])('an encrypted Secret without a namespace would stop %s, and is refused', async (tool) => {
+  const policy = placed([object('v1', 'Secret', 'default/db')])[1];
+  const text = 'apiVersion: v1\nkind: Secret\nmetadata: {name: db}\nsops: {mac: "ENC[z]"}\n';
+  expect(await refusal({ 'fleet.yaml': [synced(tool), ...clusters, policy], 'db.yaml': text })).toContain(
+    'names no namespace',
+  );
 });

@@ -1,0 +1,20 @@
+import { afterAll, beforeAll, describe } from 'vitest';
+import { startRig } from './rig.js';
+import { applying } from './scenarios/applying.js';
+import { installing } from './scenarios/installing.js';
+import { leaving } from './scenarios/leaving.js';
+import { outages } from './scenarios/outages.js';
+import { predicting } from './scenarios/predicting.js';
+import { removing } from './scenarios/removing.js';
+import { trying } from './scenarios/trying.js';
+import { yielding } from './scenarios/yielding.js';
+
+/** Each scenario is written once, and runs under each tool in a Push and a Pull cluster. They share the clusters. */
+export function runScenarios(tool) {
+  const rig = { isArgo: tool === 'argocd' };
+  beforeAll(() => startRig(rig, tool));
+  afterAll(() => rig.kubelets?.forEach((kubelet) => (kubelet.isRunning = false)));
+  for (const scenarios of [installing, applying, removing, yielding, outages, leaving, predicting])
+    describe(scenarios.name, () => scenarios(rig));
+  trying(rig);
+}
