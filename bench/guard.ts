@@ -82,29 +82,29 @@ export async function guard(dir: string): Promise<void> {
       env: { PATH: process.env.PATH },
       stdio: ['ignore', openSync(log, 'a'), 'inherit'],
     });
-  const servers = [
+  const serveGuard = (onPort: number, ...source: string[]): ChildProcess =>
     serve(
       COMMAND,
       'guard',
       '--cluster',
       CLUSTER,
-      '--git',
-      pathToFileURL(fleet).href,
-      '--interval',
-      '2',
+      ...source,
       '--host',
       '127.0.0.1',
       '--port',
-      String(port),
+      String(onPort),
       '--tls-cert',
       cert,
       '--tls-key',
       key,
-    ),
+    );
+  const loads = (): number => readFileSync(log, 'utf8').split('loaded the desired').length - 1;
+  const servers = [
+    serveGuard(port, '--git', pathToFileURL(fleet).href, '--interval', '2'),
     serve(fileURLToPath(new URL('plain-server.js', import.meta.url)), String(plainPort), cert, key),
   ];
   try {
-    while (!readFileSync(log, 'utf8').includes('loaded the desired')) await sleep(200);
+    while (loads() === 0) await sleep(200);
     const [ours, plain] = [await connections(port, authority.cert), await connections(plainPort, authority.cert)];
     await flatOut(ours, bodies, 2);
     const p99 = (what: string, times: number[]): void =>
@@ -136,6 +136,16 @@ export async function guard(dir: string): Promise<void> {
     const memory =
       Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${servers[0]?.pid ?? 0}/status`, 'utf8'))?.[1]) / 1024;
     row('Its peak memory', `${memory.toFixed(0)} MiB`, '256 MiB', memory < 256);
+
+    const [folderPort, loaded] = [await freePort(), loads()];
+    servers.push(serveGuard(folderPort, '--dir', join(fleet, 'rendered')));
+    while (loads() === loaded) await sleep(200);
+    const fromFolder = await connections(folderPort, authority.cert);
+    await flatOut(fromFolder, bodies, 2);
+    p99(
+      'Guard p99 with `--dir`, which it looks through each second',
+      await steady(fromFolder, bodies, 500, (seconds) => seconds < 10),
+    );
   } finally {
     await Promise.all(servers.map((server) => server.kill() && once(server, 'exit')).filter((exit) => exit !== false));
   }

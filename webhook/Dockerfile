@@ -19,5 +19,5 @@ COPY policies policies
 COPY schemas schemas
 COPY starter starter
 USER 1000:1000
-EXPOSE 8443
+EXPOSE 8443 10250
 ENTRYPOINT ["node", "/app/dist/src/cli/main.js"]

@@ -51,7 +51,7 @@ function validator({ store, metrics, log, onDenial }: AppParts): RequestListener
   const answer = (body: unknown, response: ServerResponse): void => {
     const request = parseReview(body);
     // Read once, so that one decision sees one commit.
-    const { state, problem } = store;
+    const { state, problem, standingDown } = store;
     if (!request) return refuse(response, 400, 'Expected an AdmissionReview of admission.k8s.io/v1.');
     if (!state) return refuse(response, 503, 'The desired state is not loaded yet.');
     const started = performance.now();
@@ -59,11 +59,18 @@ function validator({ store, metrics, log, onDenial }: AppParts): RequestListener
     metrics.record(verdict, (performance.now() - started) / 1000);
     const message =
       problem && verdict.message
-        ? `${verdict.message} The guard cannot read the newest output, so this may be out of date.`
+        ? verdict.message.replace(
+            / instead\.|$/,
+            '$& The guard cannot read the newest output, so this may be out of date.',
+          )
         : verdict.message;
     response
       .setHeader('content-type', 'application/json')
-      .end(JSON.stringify(toReview(request.uid, { ...verdict, message })));
+      .end(
+        JSON.stringify(
+          toReview(request.uid, { ...verdict, message, ...(standingDown && { warnings: [standingDown] }) }),
+        ),
+      );
     logVerdict(log, request, verdict);
     if (!verdict.allowed && !request.dryRun) onDenial(request, verdict);
   };
@@ -91,7 +98,11 @@ export function createApp(parts: AppParts): RequestListener {
   app.get('/healthz', (_, response) => void response.type('text').send('ok\n'));
   app.get('/readyz', (_, response) => {
     const reason = store.state ? notReady() : (store.problem ?? 'the desired state is not loaded yet');
-    const note = store.problem ? `ok, with the last good state: ${store.problem}` : 'ok';
+    const note = store.problem
+      ? `ok, with the last good state: ${store.problem}`
+      : store.standingDown
+        ? `ok, standing down. ${store.standingDown}`
+        : 'ok';
     response
       .status(reason ? 503 : 200)
       .type('text')

@@ -1,13 +1,13 @@
 import { child, isSameJson, valueAt } from '../src/base/json.js';
 import { type Allowance, allows, appliesTo, isAmong, type Situation } from '../src/compare/allowances.js';
-import { describeDifference } from '../src/compare/describe.js';
 import type { DesiredState } from '../src/compare/desired.js';
-import { describeField, type Difference, differences, newDifferences } from '../src/compare/differences.js';
+import { describeField, type Difference } from '../src/compare/differences.js';
 import { guardPolicy } from '../src/compare/guard-policy.js';
-import { normalize, normalizeMetadata } from '../src/compare/normalize.js';
 import { expiryOf } from '../src/model/guard.js';
-import { annotationsOf, describe, type Identity, type KubeObject, SOURCE_ANNOTATION } from '../src/model/kube/identity.js';
+import { describe, type Identity, type KubeObject } from '../src/model/kube/identity.js';
 import { isHook } from '../src/model/sync-tools.js';
+import { type Drift, driftOfWrite } from './changes.js';
+import { denialOf, WHOLE_OBJECT } from './denial.js';
 import type { AdmissionRequest, Reply } from './review.js';
 
 export const REASONS = ['unmanaged', 'trusted', 'no-drift', 'exception', 'break-glass', 'drift', 'failure'] as const;
@@ -18,10 +18,6 @@ export interface Verdict extends Reply {
   /** The names of the fields at fault, never their values. */
   readonly fields?: readonly string[];
 }
-
-const MOST_FIELDS_SHOWN = 5;
-/** Stands for a deletion among the differences: only a rule without paths covers it. */
-const WHOLE_OBJECT: Difference = { path: [], repo: null, live: undefined, isNew: false };
 
 function identify(
   { group, kind, resource, subResource, namespace, name }: AdmissionRequest,
@@ -43,56 +39,22 @@ function mayDelete({ oldObject, caller }: AdmissionRequest, { kind }: Identity):
   );
 }
 
-/** A Scale leaves out a count of 0. */
-function scaleDifferences(
-  { object, oldObject }: AdmissionRequest,
-  repo: KubeObject,
+function driftOf(request: AdmissionRequest, situation: Situation, state: DesiredState): Drift {
+  if (request.operation !== 'DELETE') return driftOfWrite(request, situation, state);
+  const isIgnored = state.settings.ignore?.some((rule) => !rule.paths?.length && appliesTo(rule, situation));
+  const isOwnHook = situation.repo.kind === situation.identity.kind && isHook(situation.repo, state.settings.sync);
+  const isFree = isIgnored || isOwnHook || mayDelete(request, situation.identity);
+  return { differences: isFree ? [] : [WHOLE_OBJECT], mayBeMutation: false };
+}
+
+/** What the request is judged against: the repo's object, or one that would go with the Namespace or definition. */
+function counterpartOf(
+  { operation, oldObject }: AdmissionRequest,
+  identity: Identity,
   state: DesiredState,
-): Difference[] {
-  const [before, live] = [oldObject, object].map((scale) => Number(valueAt(scale, ['spec', 'replicas']) ?? 0));
-  const path = state.replicasPath(repo).map(String);
-  const wanted = path.reduce<Difference['repo']>(
-    (parent, key) => (parent instanceof Map ? parent.get(key) : undefined),
-    state.normalOf(repo),
-  );
-  return live === before || live === wanted ? [] : [{ path, live, repo: wanted, isNew: false }];
-}
-
-function updateDifferences(before: KubeObject, live: KubeObject, repo: KubeObject, state: DesiredState): Difference[] {
-  // Most updates change only metadata or status, and the rest of an object is the costly part to compare.
-  const keepsContent = Object.keys({ ...before, ...live }).every(
-    (key) => key === 'metadata' || key === 'status' || isSameJson(child(before, key), child(live, key)),
-  );
-  return keepsContent
-    ? newDifferences(normalizeMetadata(before), normalizeMetadata(live), normalizeMetadata(repo))
-    : newDifferences(normalize(before, state.definitions), normalize(live, state.definitions), state.normalOf(repo));
-}
-
-function driftOf(request: AdmissionRequest, situation: Situation, state: DesiredState): Difference[] {
-  const { operation, subResource, object, oldObject } = request;
-  const { repo, identity } = situation;
-  const allowances = state.allowancesFor(repo);
-  if (operation === 'DELETE') {
-    const isIgnored = state.settings.ignore?.some((rule) => !rule.paths?.length && appliesTo(rule, situation));
-    return isIgnored || isHook(repo, state.settings.sync) || mayDelete(request, identity) ? [] : [WHOLE_OBJECT];
-  }
-  if (!object || (operation === 'UPDATE' && !oldObject)) throw new Error('the request lacks its object');
-  const found =
-    subResource === 'scale'
-      ? scaleDifferences(request, repo, state)
-      : oldObject && operation === 'UPDATE'
-        ? updateDifferences(oldObject, object, repo, state)
-        : differences(normalize(object, state.definitions), state.normalOf(repo));
-  return found.filter((difference) => !allowances.some((rule) => allows(rule, difference, situation)));
-}
-
-function denialOf(drift: readonly Difference[], { identity, repo }: Situation, { revision }: DesiredState): string {
-  const shown = drift.slice(0, MOST_FIELDS_SHOWN).map((difference) => describeDifference(difference, repo));
-  const more = drift.length > shown.length ? [`and ${drift.length - shown.length} more`] : [];
-  const what =
-    drift[0] === WHOLE_OBJECT ? 'it cannot be deleted while it is in the repo' : [...shown, ...more].join('; ');
-  const source = annotationsOf(repo)[SOURCE_ANNOTATION] ?? 'its source';
-  return `${describe(identity)} is managed by Fleetmoor${revision ? ` (commit ${revision.slice(0, 12)})` : ''}: ${what}. Change ${source} in the fleet repo instead.`;
+): KubeObject | undefined {
+  if (operation === 'CONNECT') return undefined;
+  return state.get(identity) ?? (operation === 'DELETE' && oldObject ? state.heldBy(oldObject) : undefined);
 }
 
 /** In warn mode, what would be a denial is a warning. */
@@ -109,13 +71,13 @@ function refuse(verdict: Omit<Verdict, 'allowed'> & { message: string }, state: 
 
 function judge(request: AdmissionRequest, state: DesiredState, now: number): Verdict {
   const identity = identify(request, state);
-  const repo = request.operation === 'CONNECT' ? undefined : state.get(identity);
+  const repo = counterpartOf(request, identity, state);
   if (!repo) return { allowed: true, reason: 'unmanaged' };
   const { caller } = request;
   if (isAmong(caller, state.trusted)) return { allowed: true, reason: 'trusted', identity };
 
   const situation = { identity, repo, caller, creating: request.operation === 'CREATE' };
-  const drift = driftOf(request, situation, state);
+  const { differences: drift, mayBeMutation } = driftOf(request, situation, state);
   const fields = drift.map(({ path }) => describeField(path) || 'the whole object');
   if (isAmong(caller, state.settings.breakGlass ?? {})) {
     const warnings =
@@ -146,7 +108,15 @@ function judge(request: AdmissionRequest, state: DesiredState, now: number): Ver
       fields,
       auditAnnotations: { exception: `${exception.reason} (until ${exception.until})` },
     };
-  return refuse({ reason: 'drift', identity, fields, message: denialOf(unexcused, situation, state) }, state);
+  return refuse(
+    {
+      reason: 'drift',
+      identity,
+      fields,
+      message: denialOf({ differences: unexcused, mayBeMutation }, situation, state),
+    },
+    state,
+  );
 }
 
 /** The guard's rule, as a pure function. It never throws: a failure is a denial that says so. */

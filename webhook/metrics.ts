@@ -39,6 +39,11 @@ export function createMetrics(store: StateStore): Metrics {
       () => (Date.now() - store.checkedAt) / 1000,
     ],
     [
+      'standing_down',
+      '1 once the cluster has left the fleet, and all is allowed.',
+      () => Number(store.standingDown !== undefined),
+    ],
+    [
       'stale',
       '1 while the source is down or broken, and the last good state is served.',
       () => Number(store.problem !== undefined),

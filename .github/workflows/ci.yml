@@ -23,5 +23,11 @@ jobs:
       - uses: actions/setup-go@v6
         with:
           go-version-file: test/servers/tools/kubernetes/go.mod
-          cache-dependency-path: test/cluster/tools/go.sum
+          cache: false
+      - uses: actions/cache@v4
+        with:
+          path: ~/.cache/fleetmoor-tests
+          key: servers-${{ runner.arch }}-${{ hashFiles('test/servers/tools/*/go.mod', 'test/servers/tools/build.js') }}
+      # test:sync makes a network namespace of its own, which Ubuntu allows only root by default.
+      - run: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
       - run: bash .ci/run

@@ -44,7 +44,10 @@ controlPlane:
     - system:serviceaccount:kube-system:job-controller
     - system:serviceaccount:kube-system:pv-protection-controller
     - system:serviceaccount:kube-system:pvc-protection-controller
+    - system:serviceaccount:kube-system:replicaset-controller
+    - system:serviceaccount:kube-system:replication-controller
     - system:serviceaccount:kube-system:service-controller
+    - system:serviceaccount:kube-system:statefulset-controller
     - system:serviceaccount:kube-system:storage-version-migrator-controller
 
 # They may scale a workload whose replicas the repo leaves out, even if the autoscaler is not in the repo.
@@ -54,12 +57,17 @@ autoscalers:
     - system:serviceaccount:kube-system:horizontal-pod-autoscaler
     - system:serviceaccount:keda:keda-operator
 
-# For `drift`, which sees no caller: the account that each field manager stands for.
+# For `drift`, which sees no caller: the account that each field manager stands for. A manager is named after its
+# program, but for cert-manager's.
 managers:
   kube-controller-manager: system:kube-controller-manager
   keda: system:serviceaccount:keda:keda-operator
   cainjector: system:serviceaccount:cert-manager:cert-manager-cainjector
   cert-manager-cainjector: system:serviceaccount:cert-manager:cert-manager-cainjector
+  cert-manager-certificates-issuing: system:serviceaccount:cert-manager:cert-manager
+  cert-manager-challenges: system:serviceaccount:cert-manager:cert-manager
+  csi-resizer: system:serviceaccount:kube-system:csi-resizer
+  argocd-server: system:serviceaccount:argocd:argocd-server
   pilot-discovery: system:serviceaccount:istio-system:istiod
   rollouts-controller: system:serviceaccount:argo-rollouts:argo-rollouts
   flagger: system:serviceaccount:flagger-system:flagger

@@ -5,7 +5,7 @@ import type { DriftFlags } from './drift.js';
 import type { StatusFlags } from './status.js';
 
 function reaching(command: Command): Command {
-  // A credential helper that hangs cannot be stopped from here, and would keep the process alive.
+  // A proxy that hangs, or a helper's own child, cannot be stopped from here, and would keep the process alive.
   const leave = (): void => void process.stdout.write('', () => setTimeout(() => process.exit(), 1000).unref());
   return command
     .option('--kubeconfig <file>', '(default: KUBECONFIG, or ~/.kube/config)', filled)

@@ -7,9 +7,9 @@ import { typeName } from '../model/observed.js';
 import { forbidsPruning, isHook, isNeverPruned, isPassedOver } from '../model/sync-tools.js';
 import { stamp } from '../render/output/stamp.js';
 import type { Rendering } from '../render/pipeline.js';
-import { ApiError, orNote } from './live/client.js';
 import type { Contexts } from './live/contexts.js';
 import { installedDefinitions } from './live/definitions.js';
+import { ApiError, orNote } from './live/errors.js';
 import { inEachCluster, MANAGED, Resources } from './live/resources.js';
 
 export interface ClusterDrift {
@@ -29,8 +29,11 @@ async function driftIn(resources: Resources, cluster: Cluster, { objects, fleet 
   const placed = objects.get(cluster.name) ?? [];
   const tool = fleet.settings?.spec.sync;
   const wanted = placed.map((one) => stamp(one, tool));
-  const state = new DesiredState(wanted, undefined, await installedDefinitions(resources.client, wanted));
-  const [problems, unsearched] = [[] as string[], [] as string[]];
+  const installed = await installedDefinitions(resources.client, wanted);
+  const state = new DesiredState(wanted, undefined, installed.found);
+  // A role may leave the definitions out. Any other failure would show their defaults as drift.
+  const problems = installed.failures.flatMap(({ failure, message }) => (failure === 'forbidden' ? [] : message));
+  const unsearched: string[] = [];
   const leftRunning = new Map<string, Identity>();
   const extras = (live: KubeObject[]): Drift[] =>
     live
@@ -49,11 +52,8 @@ async function driftIn(resources: Resources, cluster: Cluster, { objects, fleet 
       .map(async (repo) => {
         // It may have lost its label, or be encrypted and never have had one.
         const live = byKey.get(keyOf(repo)) ?? (await resources.find(repo));
-        const fields = !live
-          ? []
-          : repo.sops === undefined
-            ? driftedFields(repo, live, state)
-            : undecryptedFields(live);
+        const compared = state.get(identityOf(repo));
+        const fields = live ? (compared ? driftedFields(compared, live, state) : undecryptedFields(live)) : [];
         return live && fields.length === 0 ? [] : [driftOf(live ? 'changed' : 'missing', repo, fields)];
       });
     return [...(await Promise.all(found)).flat(), ...extras(listed)];

@@ -1,8 +1,9 @@
 import { memoize } from '../base/collections.js';
-import { fromPointer, valueAt } from '../base/json.js';
+import { fromPointer, isSameJson, type Json, valueAt } from '../base/json.js';
 import type { Identity, KubeObject } from '../model/kube/identity.js';
 import type { IgnoreRule } from '../model/schema/guard.js';
 import { type Difference, type FieldPath, repoPath } from './differences.js';
+import { toJson } from './shape.js';
 
 export interface Caller {
   readonly username: string;
@@ -18,6 +19,7 @@ export interface Callers {
 export interface Allowance extends IgnoreRule {
   readonly kinds?: readonly string[];
   readonly except?: readonly string[];
+  readonly never?: readonly Json[];
   /** `undeclared`: the repo gives the field no value. `filled`: nor did it have one before. `created`: as the object is made. */
   readonly when?: 'undeclared' | 'filled' | 'created';
   /** A field that the repo's object must have. */
@@ -38,6 +40,11 @@ const globPattern = memoize(
 
 export function matchesGlob(glob: string | undefined, text: string): boolean {
   return glob === undefined || glob === text || (glob.includes('*') && globPattern(glob).test(text));
+}
+
+/** A service account, or a part of Kubernetes. */
+export function isProgram({ username }: Caller): boolean {
+  return /^system:(serviceaccount:|node:|kube-)/.test(username);
 }
 
 export function isAmong({ username, groups }: Caller, callers: Callers): boolean {
@@ -86,6 +93,7 @@ export function allows(rule: Allowance, difference: Difference, situation: Situa
   const { path, isNew } = difference;
   if (rule.paths?.length && !rule.paths.some((pattern) => covers(pattern, path))) return false;
   if (rule.except?.some((pattern) => covers(pattern, path)) || !appliesTo(rule, situation)) return false;
+  if (rule.never?.some((value) => isSameJson(value, toJson(difference.live)))) return false;
   if (rule.when === 'created') return situation.creating;
   return rule.when === undefined || (!isDeclared(difference, situation.repo) && (rule.when === 'undeclared' || isNew));
 }

@@ -1,7 +1,8 @@
-import { type Json, toJsonText, valueAt } from '../base/json.js';
+import { child, type Json, toJsonText, valueAt } from '../base/json.js';
 import type { KubeObject } from '../model/kube/identity.js';
+import { SUSPENSION } from '../model/sync-tools.js';
 import { describeField, type Difference, repoPath } from './differences.js';
-import { KeyedList, type Normal } from './shape.js';
+import { toJson } from './shape.js';
 
 /** In place of a Secret's value. */
 export const MASK = '(hidden)';
@@ -10,12 +11,6 @@ const LONGEST_VALUE = 120;
 /** Any value of a Secret may be secret: its annotations can hold a copy of its data. */
 export function isSecret({ apiVersion, kind }: Pick<KubeObject, 'apiVersion' | 'kind'>): boolean {
   return kind === 'Secret' && apiVersion === 'v1';
-}
-
-export function toJson(value: Normal): Json {
-  if (value instanceof KeyedList) return [...value.items.values()].map(toJson);
-  if (value instanceof Map) return Object.fromEntries([...value].map(([key, inner]) => [key, toJson(inner)]));
-  return Array.isArray(value) ? value.map(toJson) : (value ?? null);
 }
 
 export function shortValue(value: Json): string {
@@ -30,9 +25,17 @@ export function repoValue({ path, repo }: Difference, object: KubeObject): { val
   return { value: written ?? toJson(repo), isDefault: written === undefined };
 }
 
+const isSuspension = ({ path, live }: Difference): boolean =>
+  Object.values(SUSPENSION).some(
+    (marks) =>
+      path[1] === 'annotations' && typeof path[2] === 'string' && live !== undefined && child(marks, path[2]) === live,
+  );
+
 /** Names the field and the repo's value. The value that was asked for is never repeated. */
 export function describeDifference(difference: Difference, object: KubeObject): string {
   const field = describeField(difference.path);
+  if (difference.isTracking) return `${field} is how the sync tool knows the object`;
+  if (isSuspension(difference)) return `${field} would make the sync tool skip it for good`;
   if (difference.reordered) return `${field} has another order in the repo`;
   if (difference.repo === undefined) return `${field} is not in the repo`;
   if (isSecret(object)) return `${field} has another value in the repo`;

@@ -1,10 +1,20 @@
 import { UserError } from '../base/diagnostics.js';
-import { fromPointer, type Path, stringAt } from '../base/json.js';
-import { GUARD_ACCOUNT, GUARD_NAME, GUARD_NAMESPACE, GUARD_SETTINGS_FORMAT, GUARD_SETTINGS_KEY, type RenderedGuardSettings } from '../model/guard.js';
-import { scaleTargetOf } from '../model/kube/autoscalers.js';
+import { fromPointer, type Path, stringAt, withoutValue } from '../base/json.js';
+import {
+  GUARD_ACCOUNT,
+  GUARD_NAME,
+  GUARD_NAMESPACE,
+  GUARD_SETTINGS_FORMAT,
+  GUARD_SETTINGS_KEY,
+  type RenderedGuardSettings,
+} from '../model/guard.js';
+import { autoscaledAmong } from '../model/kube/autoscalers.js';
 import { Definitions } from '../model/kube/definitions.js';
-import { groupOf, type Identity, identityKey, keyOf, type KubeObject } from '../model/kube/identity.js';
+import { holderName, holdersOf } from '../model/kube/holders.js';
+import { annotationsOf, groupOf, type Identity, identityKey, keyOf, type KubeObject } from '../model/kube/identity.js';
+import { SUSPENSION } from '../model/sync-tools.js';
 import type { Allowance, Callers } from './allowances.js';
+import { atOneVersion, OLDER_CPU_TARGET } from './autoscaler-versions.js';
 import { guardPolicy } from './guard-policy.js';
 import { normalize } from './normalize.js';
 import type { NormalMap } from './shape.js';
@@ -12,6 +22,23 @@ import type { NormalMap } from './shape.js';
 const DEFAULT_SETTINGS: RenderedGuardSettings = { format: GUARD_SETTINGS_FORMAT, syncMode: 'Push' };
 /** Few objects are edited often. A larger cache outlives the young heap, and makes the collector pause for longer. */
 const MOST_REMEMBERED = 50;
+
+/** A rule may name an autoscaler's field as v1 has it. */
+function atV2<T extends Allowance>(rule: T): T {
+  const { paths } = rule;
+  return paths?.some((path) => path.endsWith(OLDER_CPU_TARGET))
+    ? { ...rule, paths: [...paths, '/spec/metrics'] }
+    : rule;
+}
+
+/** A suspension belongs in the file alone. On the live object, the sync tool would go on skipping it once it is lifted. */
+function asCompared(written: KubeObject): KubeObject {
+  const object = atOneVersion(written);
+  const marks = Object.values(SUSPENSION).flatMap((annotations) => Object.entries(annotations));
+  return marks
+    .filter(([key, value]) => annotationsOf(object)[key] === value)
+    .reduce((kept, [key]) => withoutValue(kept, ['metadata', 'annotations', key]) as KubeObject, object);
+}
 
 function settingsIn(configMap: KubeObject | undefined): RenderedGuardSettings {
   if (!configMap) return DEFAULT_SETTINGS;
@@ -24,7 +51,8 @@ function settingsIn(configMap: KubeObject | undefined): RenderedGuardSettings {
   if (!settings?.format) throw new UserError("the guard's settings cannot be read", 'Render again.');
   if (settings.format > GUARD_SETTINGS_FORMAT)
     throw new UserError("the guard's settings are from a newer Fleetmoor", "Upgrade the guard's image.");
-  return { ...DEFAULT_SETTINGS, ...settings };
+  const { ignore, exceptions } = settings;
+  return { ...DEFAULT_SETTINGS, ...settings, ignore: ignore?.map(atV2), exceptions: exceptions?.map(atV2) };
 }
 
 /** One cluster's rendered objects, indexed for comparing. It never changes; a new commit gives a new one. */
@@ -34,7 +62,9 @@ export class DesiredState {
   readonly definitions: Definitions;
   private readonly objects = new Map<string, KubeObject>();
   private readonly kindsByResource = new Map<string, string>();
-  private readonly autoscaled = new Set<string>();
+  private readonly autoscaled: ReadonlyMap<string, boolean>;
+  /** By what holds them, one object each. */
+  private readonly held = new Map<string, KubeObject>();
   private readonly normals = new Map<KubeObject, NormalMap>();
 
   /** `installed` are the CustomResourceDefinitions that the cluster has from elsewhere. */
@@ -47,11 +77,11 @@ export class DesiredState {
     const types = new Map<string, KubeObject>();
     for (const object of all) {
       // What SOPS has encrypted cannot be compared.
-      if (object.sops === undefined) this.objects.set(keyOf(object), object);
+      if (object.sops === undefined) this.objects.set(keyOf(object), asCompared(object));
       types.set(`${object.apiVersion} ${object.kind}`, object);
-      const target = scaleTargetOf(object);
-      if (target) this.autoscaled.add(identityKey(target));
+      for (const holder of holdersOf(object)) this.held.set(holder, object);
     }
+    this.autoscaled = autoscaledAmong(all);
     for (const type of types.values())
       this.kindsByResource.set(`${groupOf(type.apiVersion)}/${this.definitions.pluralOf(type)}`, type.kind);
     this.settings = settingsIn(
@@ -74,6 +104,11 @@ export class DesiredState {
       this.objects.get(identityKey(identity)) ??
       (identity.namespace ? undefined : this.objects.get(identityKey({ ...identity, namespace: 'default' })))
     );
+  }
+
+  /** One of the objects that would go with a Namespace or a definition. */
+  heldBy(holder: KubeObject): KubeObject | undefined {
+    return this.held.get(holderName(holder) ?? '');
   }
 
   kindOf(group: string, plural: string): string | undefined {
@@ -100,9 +135,12 @@ export class DesiredState {
   allowancesFor(object: KubeObject): Allowance[] {
     const { allowances, autoscalers } = guardPolicy();
     const paths = [`/${this.replicasPath(object).join('/')}`];
-    const scaling: Allowance = this.autoscaled.has(keyOf(object))
-      ? { paths }
-      : { paths, users: [...(autoscalers.users ?? [])], when: 'undeclared' };
-    return [...allowances, scaling, ...(this.settings.ignore ?? [])];
+    const mayStop = this.autoscaled.get(keyOf(object));
+    const byAutoscalers: Allowance = { paths, users: [...(autoscalers.users ?? [])] };
+    const scaling: Allowance[] =
+      mayStop === undefined
+        ? [{ ...byAutoscalers, when: 'undeclared' }]
+        : [byAutoscalers, { paths, never: mayStop ? [] : [0] }];
+    return [...allowances, ...scaling, ...(this.settings.ignore ?? [])];
   }
 }

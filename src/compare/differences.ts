@@ -19,6 +19,8 @@ export interface Difference {
   readonly isNew: boolean;
   /** The items are the right ones, in another order. */
   readonly reordered?: boolean;
+  /** The field is the sync tool's own, and `repo` is the value that it has set. */
+  readonly isTracking?: boolean;
 }
 
 /** In place of the earlier value: there was none, so what is missing counts too. */

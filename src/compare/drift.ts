@@ -1,11 +1,20 @@
 import { child, describePath, type Json, listAt, objectAt, stringAt, valueAt } from '../base/json.js';
-import { annotationsOf, type Identity, identityOf, type KubeObject, SOURCE_ANNOTATION } from '../model/kube/identity.js';
+import {
+  annotationsOf,
+  type Identity,
+  identityOf,
+  type KubeObject,
+  SOURCE_ANNOTATION,
+} from '../model/kube/identity.js';
 import { type Allowance, allows, type Caller } from './allowances.js';
-import { isSecret, MASK, repoValue, toJson } from './describe.js';
+import { atOneVersion } from './autoscaler-versions.js';
+import { isSecret, MASK, repoValue } from './describe.js';
 import type { DesiredState } from './desired.js';
 import { describeField, type Difference, differences } from './differences.js';
 import { guardPolicy } from './guard-policy.js';
 import { normalize } from './normalize.js';
+import { isRoundTrip } from './round-trip.js';
+import { toJson } from './shape.js';
 
 export interface DriftedField {
   readonly field: string;
@@ -21,6 +30,8 @@ export interface Drift extends Identity {
   readonly fields: readonly DriftedField[];
 }
 
+const PEOPLE_AND_SYNC_TOOLS = /^(kubectl.*|before-first-apply|argocd-controller|kustomize-controller)$/;
+
 /** The server picks it once, from the first tag, and keeps it when the tag changes. */
 const STICKY_DEFAULTS: Allowance = {
   when: 'undeclared',
@@ -30,20 +41,22 @@ const STICKY_DEFAULTS: Allowance = {
 };
 
 /** Nobody knows who made a stored change, so a controller's allowance holds only where it has written to the object. */
-function writersOf(live: KubeObject): Caller[] {
+function writersOf(managers: readonly string[]): Caller[] {
+  const accounts = managers.flatMap((manager) => stringAt(guardPolicy().managers, [manager]) ?? []);
+  return ['', ...accounts].map((username) => ({ username, groups: [] }));
+}
+
+/** `repo` is the object as `state` gives it. */
+export function driftedFields(repo: KubeObject, stored: KubeObject, state: DesiredState): DriftedField[] {
+  const live = atOneVersion(stored);
   const managers = listAt(live, ['metadata', 'managedFields'])
     .filter((entry) => child(entry, 'subresource') !== 'status')
     .map((entry) => stringAt(entry, ['manager']) ?? '');
-  return ['', ...managers.flatMap((manager) => stringAt(guardPolicy().managers, [manager]) ?? [])].map((username) => ({
-    username,
-    groups: [],
-  }));
-}
-
-export function driftedFields(repo: KubeObject, live: KubeObject, state: DesiredState): DriftedField[] {
+  const hasController = managers.some((manager) => !PEOPLE_AND_SYNC_TOOLS.test(manager));
   const situation = { identity: identityOf(repo), repo, creating: true };
-  const [rules, writers] = [[...state.allowancesFor(repo), STICKY_DEFAULTS], writersOf(live)];
+  const [rules, writers] = [[...state.allowancesFor(repo), STICKY_DEFAULTS], writersOf(managers)];
   const isAllowed = (difference: Difference): boolean =>
+    isRoundTrip(difference, repo, state.definitions, hasController) ||
     writers.some((caller) => rules.some((rule) => allows(rule, difference, { ...situation, caller }))) ||
     (state.settings.ignore ?? []).some((rule) => allows(rule, difference, situation));
   const shown = (normal: Difference['live'], value: Json): Json | undefined =>

@@ -13,6 +13,7 @@ export interface GuardPolicy {
   readonly managers: Readonly<Record<string, string>>;
   readonly autoscalers: Callers;
   readonly allowances: readonly Allowance[];
+  readonly tracking: readonly string[];
 }
 
 let policy: GuardPolicy | undefined;

@@ -78,13 +78,10 @@ const BINDING: Shape = {
 
 const byPercent = { type: 'Percent', value: 100, periodSeconds: 15 };
 const AUTOSCALER: Shape = {
-  defaults: ({ targetCPUUtilizationPercentage: older }) => ({
+  defaults: {
     minReplicas: 1,
-    metrics:
-      older === undefined
-        ? [{ type: 'Resource', resource: { name: 'cpu', target: { type: 'Utilization', averageUtilization: 80 } } }]
-        : undefined,
-  }),
+    metrics: [{ type: 'Resource', resource: { name: 'cpu', target: { type: 'Utilization', averageUtilization: 80 } } }],
+  },
   fields: {
     metrics: {
       fields: Object.fromEntries(

@@ -4,9 +4,20 @@ import { groupKindOf, type KubeObject } from '../model/kube/identity.js';
 import { parseMillis } from '../model/kube/quantity.js';
 import { KIND_SHAPES } from './kind-shapes.js';
 import { ALWAYS_KEPT, SHAPE_BY_NAME } from './pod-shape.js';
-import { CUSTOM, KeyedList, type Normal, type NormalMap, type Shape, TEXT_MAP, VERBATIM } from './shape.js';
+import {
+  CUSTOM,
+  KeyedList,
+  type Normal,
+  type NormalMap,
+  QUANTITIES,
+  QUANTITY,
+  type Shape,
+  TEXT_MAP,
+  VERBATIM,
+} from './shape.js';
 
 const PLAIN: Shape = {};
+const CUSTOM_QUANTITY: Shape = { ...CUSTOM, ...QUANTITY };
 const METADATA: Shape = {
   rewrite: ({ labels, annotations, ownerReferences }) => ({ labels, annotations, ownerReferences }),
   fields: { labels: TEXT_MAP, annotations: TEXT_MAP, ownerReferences: { keys: ['uid'] } },
@@ -17,10 +28,16 @@ function isZero(value: Normal): boolean {
   return Array.isArray(value) ? value.length === 0 : !value;
 }
 
+/** Custom kinds embed Kubernetes' own types, so an amount in them goes by the same names. */
+function customShape(key: string): Shape {
+  const known = SHAPE_BY_NAME.get(key);
+  return known === QUANTITIES || known === QUANTITY ? CUSTOM_QUANTITY : CUSTOM;
+}
+
 function fieldShape(shape: Shape, key: string): Shape {
   if (shape.as) return shape;
   if (shape.fields && Object.hasOwn(shape.fields, key)) return shape.fields[key] as Shape;
-  return shape.each ?? (shape.custom ? CUSTOM : (SHAPE_BY_NAME.get(key) ?? PLAIN));
+  return shape.each ?? (shape.custom ? customShape(key) : (SHAPE_BY_NAME.get(key) ?? PLAIN));
 }
 
 function normalizeMap(written: JsonObject, shape: Shape): NormalMap {
@@ -64,11 +81,15 @@ function normalizeValue(value: Json, shape: Shape): Normal {
   return typeof value === 'bigint' ? Number(value) : value;
 }
 
+const isScalarOrMap = (schema: Json | undefined): boolean => !child(schema, 'properties') && !child(schema, 'items');
+
 const schemaShapes = new WeakMap<object, Shape>();
 
 /** A custom resource gains the defaults of its schema, and its lists are keyed where the schema says so. */
 function shapeOfSchema(schema: Json | undefined): Shape {
   if (!isObject(schema)) return CUSTOM;
+  // The pattern that Kubernetes' generators write for a quantity.
+  if (typeof schema.pattern === 'string' && schema.pattern.includes('[KMGTPE]i')) return CUSTOM_QUANTITY;
   let shape = schemaShapes.get(schema);
   if (shape) return shape;
   if (schema.items) {
@@ -78,7 +99,12 @@ function shapeOfSchema(schema: Json | undefined): Shape {
     const properties = Object.entries(objectAt(schema, ['properties']));
     shape = {
       custom: true,
-      fields: Object.fromEntries(properties.map(([key, inner]) => [key, shapeOfSchema(inner)])),
+      fields: Object.fromEntries(
+        properties.map(([key, inner]) => [
+          key,
+          isScalarOrMap(inner) && customShape(key) === CUSTOM_QUANTITY ? CUSTOM_QUANTITY : shapeOfSchema(inner),
+        ]),
+      ),
       defaults: Object.fromEntries(
         properties
           .map(([key, inner]) => [key, child(inner, 'default')] as const)

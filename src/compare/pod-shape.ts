@@ -17,6 +17,8 @@ function pullPolicy(image: string): string {
 
 const CONTAINER: Shape = {
   ...BY_NAME,
+  // Init containers run in their order, and kubectl and many tools take the first container for the main one.
+  ordered: true,
   defaults: (given) => ({
     imagePullPolicy: pullPolicy(stringAt(given, ['image']) ?? ''),
     terminationMessagePath: '/dev/termination-log',
@@ -65,7 +67,7 @@ const POD_SPEC: Shape = {
   defaults: POD_DEFAULTS,
   fields: {
     containers: CONTAINER,
-    initContainers: { ...CONTAINER, ordered: true },
+    initContainers: CONTAINER,
     ephemeralContainers: CONTAINER,
     volumes: VOLUME,
     imagePullSecrets: BY_NAME,
@@ -92,7 +94,7 @@ export const BARE_POD_SPEC: Shape = {
   fields: {
     ...POD_SPEC.fields,
     containers: inBarePod(CONTAINER),
-    initContainers: inBarePod({ ...CONTAINER, ordered: true }),
+    initContainers: inBarePod(CONTAINER),
   },
 };
 

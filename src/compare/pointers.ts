@@ -9,6 +9,9 @@ export interface Pointer {
   readonly isKeyed: boolean;
 }
 
+/** As in `resources/limits/cpu`. */
+const MOST_ABSENT_STEPS = 3;
+
 function follow(value: Normal, [glob, ...rest]: readonly string[], path: string[], isKeyed: boolean): Pointer[] {
   if (glob === undefined) return [{ pointer: toPointer(path), isKeyed }];
   if (value instanceof KeyedList || Array.isArray(value)) {
@@ -22,7 +25,10 @@ function follow(value: Normal, [glob, ...rest]: readonly string[], path: string[
   }
   const fields: NormalMap = value instanceof Map ? value : new Map<string, Normal>();
   const keys = glob.includes('*') ? [...fields.keys()].filter((key) => matchesGlob(glob, key)) : [glob];
-  return keys.flatMap((key) => follow(fields.get(key), rest, [...path, key], isKeyed));
+  // A field that the repo leaves out may be added, but a long path that leads nowhere is meant for another kind.
+  const isInReach = (key: string): boolean =>
+    fields.has(key) || (rest.length < MOST_ABSENT_STEPS && !(path.length === 0 && key === 'spec'));
+  return keys.filter(isInReach).flatMap((key) => follow(fields.get(key), rest, [...path, key], isKeyed));
 }
 
 /** The fields of an object that a rule's path covers. */

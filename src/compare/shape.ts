@@ -1,4 +1,4 @@
-import type { JsonObject } from '../base/json.js';
+import type { Json, JsonObject } from '../base/json.js';
 
 /** What the API server does to one part of an object. A list's shape is that of its items. */
 export interface Shape {
@@ -38,3 +38,9 @@ export const QUANTITY: Shape = { as: 'quantity' };
 export const QUANTITIES: Shape = { each: QUANTITY };
 export const BASE64: Shape = { as: 'base64' };
 export const CUSTOM: Shape = { custom: true };
+
+export function toJson(value: Normal): Json {
+  if (value instanceof KeyedList) return [...value.items.values()].map(toJson);
+  if (value instanceof Map) return Object.fromEntries([...value].map(([key, inner]) => [key, toJson(inner)]));
+  return Array.isArray(value) ? value.map(toJson) : (value ?? null);
+}

@@ -14,7 +14,11 @@ import { ORIGIN, type Request } from './request.js';
 
 export function markerFor({ place: { folder }, head, path }: Request): Marker {
   const isBeside = path === repoPathOf(folder, DEFAULT_OUTPUT);
-  return { fleet: head.fleet.settings?.name, folder: isBeside ? undefined : folder || '.' };
+  return {
+    fleet: head.fleet.settings?.name,
+    folder: isBeside ? undefined : folder || '.',
+    clusters: [...head.objects.keys()],
+  };
 }
 
 /** The sync tool's objects are named after their fleet, and most of the files must be the fleet's too. */

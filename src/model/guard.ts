@@ -6,9 +6,14 @@ export const GUARD_NAMESPACE = 'fleetmoor-system';
 export const GUARD_NAME = 'fleetmoor-guard';
 export const GUARD_ACCOUNT = `system:serviceaccount:${GUARD_NAMESPACE}:${GUARD_NAME}`;
 export const GUARD_TLS_SECRET = `${GUARD_NAME}-tls`;
-export const GUARD_PORT = 8443;
 export const GUARD_SETTINGS_KEY = 'settings.json';
 export const GUARD_SETTINGS_FORMAT = 1;
+
+/** In this order, so that nothing is left to wait for a guard that is gone. */
+export const GUARD_REMOVAL = [
+  `kubectl delete validatingwebhookconfiguration ${GUARD_NAME}`,
+  `kubectl delete --ignore-not-found namespace/${GUARD_NAMESPACE} clusterrole/${GUARD_NAME} clusterrolebinding/${GUARD_NAME} priorityclass/${GUARD_NAME}`,
+] as const;
 
 /** What a guard reads from its cluster's folder. */
 export interface RenderedGuardSettings extends Omit<GuardSettings, 'image' | 'certificate'> {

@@ -24,6 +24,8 @@ export interface PlacedObject {
   readonly preserved?: boolean;
   /** The sync tool must leave the live object as it is. */
   readonly suspended?: boolean;
+  /** The sync tool must keep the fields that people add to the live object. */
+  readonly keepsAdditions?: boolean;
   /** A copy that failover has left behind. No calls from other clusters go to it. */
   readonly evicted?: boolean;
 }

@@ -23,6 +23,9 @@ export const FLUX = {
   force: 'kustomize.toolkit.fluxcd.io/force',
 } as const;
 
+/** Each makes its tool skip the object while still counting it as wanted, so it is not changed, nor pruned while its file stays. */
+export const SUSPENSION = { argocd: { [ARGO.hook]: 'Skip' }, flux: { [FLUX.reconcile]: 'disabled' } };
+
 const HELM_HOOK = 'helm.sh/hook';
 
 /** Argo CD's default `resource.exclusions`, less the kinds that cannot be stored. */

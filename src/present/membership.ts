@@ -1,6 +1,8 @@
 import { count, listOf } from '../base/wording.js';
 import type { Joined } from '../clusters/membership/join.js';
 import type { Unjoined } from '../clusters/membership/unjoin.js';
+import { GUARD_REMOVAL } from '../model/guard.js';
+import { groupKindOf } from '../model/kube/identity.js';
 import { printable } from './diagnostics.js';
 
 const shellWord = (text: string): string => (/^[\w@:./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
@@ -31,11 +33,25 @@ export function formatJoined(joined: Joined): string {
   );
 }
 
-export function formatUnjoined({ name, file, orphaned, namedBy }: Unjoined, dryRun: boolean): string {
+function cleanUpSteps({ name, hasGuard, syncObjects }: Unjoined): string[] {
+  // What syncs the others goes first, or it would bring them back.
+  const ids = syncObjects.toReversed().map((object) => `${groupKindOf(object).toLowerCase()}/${object.metadata.name}`);
+  const commands = [
+    ...syncObjects.slice(0, 1).map(({ metadata }) => `kubectl -n ${metadata.namespace ?? ''} delete ${ids.join(' ')}`),
+    ...(hasGuard ? GUARD_REMOVAL : []),
+  ];
+  if (commands.length === 0) return [];
+  const lead = `Once this is published${hasGuard ? ', its guard stands down. Then' : ','} run in ${name}, which deletes no workload:`;
+  return [lead, ...commands.map((command) => `  ${command}`)];
+}
+
+export function formatUnjoined(unjoined: Unjoined, dryRun: boolean): string {
+  const { name, file, orphaned, namedBy } = unjoined;
   const lines = [
     `${dryRun ? 'Would remove' : 'Removed'} the Cluster ${name} from ${file}.`,
     `${count(orphaned.length, 'object')} would keep running there, unmanaged${orphaned.length > 0 ? `: ${listOf(orphaned, 20)}` : ''}.`,
     ...(namedBy.length > 0 ? ['It is still named by:', ...namedBy.map((one) => `  ${one}`)] : []),
+    ...cleanUpSteps(unjoined),
   ];
   return printable(`${lines.join('\n')}\n`);
 }

@@ -9,6 +9,7 @@ import { type OutputFolders, toFolders } from './output/folders.js';
 import { Overrider } from './override/override.js';
 import type { Decision } from './place/decision.js';
 import { place } from './place/place.js';
+import { keepAdditions } from './sync/ignored.js';
 import { protectHolders } from './sync/protection.js';
 import type { FileTree } from './trees/tree.js';
 
@@ -53,7 +54,7 @@ export function runStages(fleet: Fleet, diagnostics = new Diagnostics()): Pipeli
   const { objects: meshed, mesh } = stage((found) => renderMesh(fleet, overridden, found));
   const guarded = stage((found) => addGuard(fleet, meshed, found));
   const final = stage((found) => overrider.overrideGenerated(guarded, found));
-  const objects = protectHolders(final, fleet.settings?.spec.sync);
+  const objects = keepAdditions(fleet, protectHolders(final, fleet.settings?.spec.sync));
   stage((found) => checkIstioObjects(objects, found));
   const { folders, texts } = stage((found) => toFolders(fleet, objects, mesh.installValues, found));
   const attempt = { fleet, decisions, mesh, objects, texts, folders };

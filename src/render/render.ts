@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { unique } from '../base/collections.js';
 import { type Diagnostic, UserError } from '../base/diagnostics.js';
 import { didYouMean, listOf } from '../base/wording.js';
-import type { FleetSettings } from '../model/fleet.js';
+import type { Fleet } from '../model/fleet.js';
 import { clusterFolder, DEFAULT_OUTPUT } from '../model/layout.js';
 import type { OutputFolders } from './output/folders.js';
 import type { FolderScope } from './output/plan.js';
@@ -73,7 +73,7 @@ function scopeOf({ clusters = [], shard }: RenderOptions): FolderScope {
 interface Selection {
   readonly folders: OutputFolders;
   readonly scope: FolderScope;
-  readonly settings?: FleetSettings;
+  readonly fleet: Fleet;
 }
 
 async function renderThen<T>(
@@ -95,7 +95,7 @@ async function renderThen<T>(
         scope(clusterFolder(name)),
       );
       const selected = new Map([...folders].filter(([folder]) => scope(folder)));
-      const outcome = await use({ folders: selected, scope, settings: fleet.settings }, diagnostics);
+      const outcome = await use({ folders: selected, scope, fleet }, diagnostics);
       return {
         ok: true,
         clusters: names.map((name) => ({ name, objects: objects.get(name)?.length ?? 0 })),
@@ -126,15 +126,20 @@ export async function renderToDisk(dir: string, options: RenderToDiskOptions = {
   const { out = join(dir, DEFAULT_OUTPUT), check = false, clusters = [], shard, onProgress } = options;
   const survey = clusters.length > 0 || shard ? undefined : startSurvey(out);
   const nothing = { written: [] as string[], removed: [] as string[] };
-  return renderThen(dir, options, nothing, async ({ folders, scope, settings }, diagnostics) => {
-    const author = { dir, fleet: settings?.name };
-    const isCurrent = (await survey?.shows(folders)) && (await isMarkedFor(out, author));
-    const write = check ? compareOutput : writeOutput;
-    const plans = isCurrent ? [] : await write(out, folders, { author, scope, onProgress });
-    diagnostics.push(...(await checkAddress(out, settings)));
-    return {
-      written: plans.flatMap(({ folder, write }) => [...write.keys()].map((path) => `${folder}/${path}`)),
-      removed: plans.flatMap(({ folder, remove }) => remove.map((path) => `${folder}/${path}`)),
-    };
-  }).finally(() => survey?.stop());
+  return renderThen(
+    dir,
+    options,
+    nothing,
+    async ({ folders, scope, fleet: { settings, clusters: all } }, diagnostics) => {
+      const author = { dir, fleet: settings?.name, clusters: all.map(({ name }) => name) };
+      const isCurrent = (await survey?.shows(folders)) && (await isMarkedFor(out, author));
+      const write = check ? compareOutput : writeOutput;
+      const plans = isCurrent ? [] : await write(out, folders, { author, scope, onProgress });
+      diagnostics.push(...(await checkAddress(out, settings)));
+      return {
+        written: plans.flatMap(({ folder, write }) => [...write.keys()].map((path) => `${folder}/${path}`)),
+        removed: plans.flatMap(({ folder, remove }) => remove.map((path) => `${folder}/${path}`)),
+      };
+    },
+  ).finally(() => survey?.stop());
 }

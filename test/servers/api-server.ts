@@ -128,12 +128,15 @@ export async function startCluster(name = 'east') {
     );
   }
 
+  const audited = { bytes: 0, events: [] };
   /** Every write that the server has answered. */
-  const audit = () =>
-    readFileSync(join(dir, 'audit.log'), 'utf8')
-      .split('\n')
-      .slice(0, -1)
-      .map((line) => JSON.parse(line));
+  function audit() {
+    const fresh = readFileSync(join(dir, 'audit.log')).subarray(audited.bytes);
+    const whole = fresh.subarray(0, fresh.lastIndexOf('\n') + 1);
+    audited.bytes += whole.length;
+    for (const line of whole.toString().split('\n').slice(0, -1)) audited.events.push(JSON.parse(line));
+    return audited.events;
+  }
 
   /** What the guard refused to anyone but the tests themselves. */
   const deniedControllers = () =>

@@ -47,7 +47,7 @@ export async function startKubelet(cluster, { runsGuard = false } = {}) {
     } else if (!running) {
       const host = nextAddress();
       const env = { PATH: process.env.PATH, TMPDIR: scratch(), KUBECONFIG: await guardKubeconfig(cluster) };
-      const flags = ['--host', host, '--interval', '1', '--credentials', env.TMPDIR];
+      const flags = ['--host', host, '--interval', '3', '--credentials', env.TMPDIR];
       const child = start(process.execPath, [COMMAND, ...args, ...flags], { env });
       guards.set(uid, {
         host,

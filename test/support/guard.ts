@@ -24,7 +24,7 @@ export async function call(port, path, { body, headers, ...options } = {}) {
 }
 
 export async function writeCertificate(dir = scratch()) {
-  const { authority, serving } = await renewed(undefined, ['127.0.0.1'], Date.now());
+  const { authority, serving } = await renewed(undefined, ['127.0.0.1', 'east.test'], Date.now());
   writeFiles({ 'tls.crt': serving.cert, 'tls.key': serving.key }, dir);
   return { dir, ca: authority.cert, flags: ['--tls-cert', join(dir, 'tls.crt'), '--tls-key', join(dir, 'tls.key')] };
 }

@@ -1,4 +1,4 @@
-import { rmSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { publish } from '../../src/deliver/publish.js';
@@ -31,6 +31,9 @@ export const fleetFiles = (options = {}, app = options.name ?? 'shop') => ({
 
 export const within = (folder, files) =>
   Object.fromEntries(Object.entries(files).map(([path, content]) => [`${folder}/${path}`, content]));
+
+/** Read from the disk, as some tests ask several times a second. No test packs its refs. */
+export const tipOf = (bare, branch) => readFileSync(join(bare, 'refs/heads', branch), 'utf8').trim();
 
 /** A bare origin, and a developer's clone that pushes to its main. */
 export function fleetRepo(origin = scratch()) {
@@ -69,7 +72,7 @@ export function fleetRepo(origin = scratch()) {
     checkout,
     publish: (folder = '.', options = {}) =>
       publish(join(checkout(), folder), { ref: 'HEAD', remote: 'origin', ...options }),
-    tip: (branch = 'output') => git(origin, 'for-each-ref', '--format=%(objectname)', `refs/heads/${branch}`),
+    tip: (branch = 'output') => tipOf(origin, branch),
     files: (branch = 'output') => git(origin, 'ls-tree', '-r', '--name-only', branch),
     show: (path, branch = 'output') => git(origin, 'show', `${branch}:${path}`),
     /** Commits to a branch by hand. */

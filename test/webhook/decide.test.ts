@@ -1,27 +1,12 @@
 import { describe, expect, test } from 'vitest';
-import { fromPointer, withoutValue, withValue } from '../../src/base/json.js';
-import { DesiredState } from '../../src/compare/desired.js';
-import { decide } from '../../webhook/decide.js';
-import { parseReview } from '../../webhook/review.js';
+import { guarding, set } from '../support/deciding.js';
 import { review, scaleReview } from '../support/guard.js';
 import { cluster, configMap, deployment, fleet, object, placed, service, synced } from '../support/objects.js';
 import { refusal, rendered } from '../support/render.js';
 
-const NOW = Date.parse('2027-01-31T12:00:00Z');
 const env = ['A', 'B'].map((name) => ({ name, value: name }));
 const web = deployment('shop/web', { replicas: 3, container: { env }, volumes: [{ name: 'tmp', emptyDir: {} }] });
 const IMAGE = '/spec/template/spec/containers/0/image';
-const set = (base, pointer, value) =>
-  value === undefined ? withoutValue(base, fromPointer(pointer)) : withValue(base, fromPointer(pointer), value);
-
-async function guarding(objects, guard = {}, clusterSpec) {
-  const all = (await rendered([fleet({ guard }), cluster('east', clusterSpec), ...placed(objects)])).all('east');
-  const state = new DesiredState(all, 'c0ffee');
-  const live = all.find(({ kind }) => kind === objects[0].kind);
-  const ask = (sent, now = NOW) => decide(parseReview(sent), state, now);
-  return { live, ask, edit: (pointer, value, more) => ask(review(live, set(live, pointer, value), more)) };
-}
-
 test("a denial names the field, the repo's value, the commit and the file", async () => {
   expect((await guarding([web])).edit(IMAGE, 'app:2').message).toBe(
     'Deployment shop/web is managed by Fleetmoor (commit c0ffee): spec.template.spec.containers[main].image is "app:1" in the repo. Change fleet.yaml in the fleet repo instead.',
@@ -220,7 +205,13 @@ describe("the guard's manifests", () => {
     });
     expect(objects.rules.flatMap(({ resources }) => resources)).not.toContain('pods');
     expect(scale.rules).toEqual([
-      { apiGroups: ['apps'], apiVersions: ['v1'], operations: ['UPDATE'], resources: ['deployments/scale'] },
+      {
+        apiGroups: ['apps'],
+        apiVersions: ['v1'],
+        operations: ['UPDATE'],
+        resources: ['deployments/scale'],
+        scope: '*',
+      },
     ]);
   });
 
@@ -231,6 +222,17 @@ describe("the guard's manifests", () => {
       [['create'], ['get']],
     ]);
     expect(result.get('east', 'Deployment').spec.template.spec.containers[0].args).toContain('--tls-cert');
+  });
+
+  test('ask for nothing that GKE, EKS or OpenShift refuses by default', async () => {
+    const result = await rendered([synced('flux', { guard: { image } }), cluster('east')]);
+    const { spec } = result.get('east', 'Deployment').spec.template;
+    const [{ args, ports }] = spec.containers;
+    expect([ports[0].containerPort, args.slice(-2)]).toEqual([10_250, ['--port', '10250']]);
+    expect(result.get('east', 'PriorityClass').metadata.name).toBe(spec.priorityClassName);
+    expect(JSON.stringify(spec)).not.toMatch(/runAsUser|runAsGroup|fsGroup|system-/);
+    // With no group of the pod's own, a mounted Secret belongs to root.
+    expect(spec.volumes.find(({ secret }) => secret).secret.defaultMode & 0o004).not.toBe(0);
   });
 
   test.each([

@@ -83,6 +83,51 @@ describe('with a folder', () => {
   });
 });
 
+describe.each(['a folder', 'Git'])('a cluster that leaves, with %s', (kind) => {
+  const MARKER = 'rendered/.fleetmoor-output';
+  const remove = (path) => (dir) => rmSync(join(dir, path), { recursive: true });
+
+  test('stands its guard down, also after a restart, and no damage does', async () => {
+    const [dir, remote] = [await renderWith('one'), await startGitServer()];
+    const push = () => [commitAll(dir), git(dir, 'push', remote.bare, 'main')];
+    push();
+    const flags = kind === 'Git' ? ['--git', remote.url] : ['--dir', join(dir, 'rendered')];
+    const guard = await startGuard(flags);
+    const deletes = (one = guard) => one.validate(review(conf('one'), null));
+    for (const damages of [
+      [remove('rendered/clusters/east')],
+      [remove('rendered')],
+      [remove('rendered/clusters/east'), (at) => writeFiles({ [MARKER]: 'format: 1\n' }, at)],
+      [remove('rendered/clusters/east'), (at) => writeFiles({ [MARKER]: 'format: 1\nclusters: ["west' }, at)],
+      [
+        remove('rendered/clusters/east/kustomization.yaml'),
+        (at) => writeFiles({ [MARKER]: 'format: 1\nclusters: ["west"]\n' }, at),
+      ],
+    ]) {
+      for (const damage of damages) damage(dir);
+      push();
+      await expect.poll(async () => (await deletes()).status?.message).toContain('out of date');
+      await renderWith('one', dir);
+      push();
+      await expect.poll(async () => (await guard.send('/readyz')).body).toBe('ok\n');
+    }
+
+    await renderToDisk(writeFiles({ 'fleet.yaml': [cluster('west')] }, dir));
+    push();
+    await expect
+      .poll(deletes)
+      .toMatchObject({ allowed: true, warnings: [expect.stringContaining('has no cluster east')] });
+    const restarted = await startGuard(flags);
+    expect([(await deletes(restarted)).allowed, (await restarted.send('/metrics')).body]).toEqual([
+      true,
+      expect.stringContaining('standing_down 1'),
+    ]);
+    await renderWith('one', dir);
+    push();
+    await expect.poll(deletes).toMatchObject({ allowed: false });
+  });
+});
+
 describe('with Git', () => {
   test('it fetches one cluster with a token, follows pushes, and keeps the last good commit', async () => {
     const remote = await startGitServer({ token: 'hunter2' });

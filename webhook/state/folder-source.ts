@@ -1,9 +1,8 @@
-import { createHash } from 'node:crypto';
+import { once } from 'node:events';
 import { statSync } from 'node:fs';
-import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
+import { Worker } from 'node:worker_threads';
 import { clusterFolder, OUTPUT_MARKER, OUTPUT_STAGING } from '../../src/model/layout.js';
-import { inSlices } from './pacer.js';
 import type { Source } from './source.js';
 
 /** A render that has been staging for longer was killed. */
@@ -11,16 +10,15 @@ const LONGEST_RENDER_MS = 30_000;
 
 /** Polls, because watching misses changes on network and container mounts. */
 export function folderSource(out: string, cluster: string): Source {
-  const folder = join(out, clusterFolder(cluster));
+  // On a thread of its own, as looking at thousands of files each second would hold up requests.
+  const worker = new Worker(new URL('folder-worker.js', import.meta.url), {
+    execArgv: [],
+    resourceLimits: { maxYoungGenerationSizeMb: 4 },
+  });
 
   async function version(): Promise<string> {
-    const hash = createHash('sha256');
-    const files = await readdir(folder, { recursive: true }).catch(() => []);
-    await inSlices([`../../${OUTPUT_MARKER}`, ...files], (file) => {
-      const stats = statSync(`${folder}/${file}`, { throwIfNoEntry: false });
-      hash.update(`${file} ${stats?.ino ?? ''} ${stats?.ctimeMs ?? ''} ${stats?.size ?? ''}\n`);
-    });
-    return hash.digest('hex');
+    worker.postMessage([join(out, OUTPUT_MARKER), join(out, clusterFolder(cluster))]);
+    return ((await once(worker, 'message')) as [string])[0];
   }
 
   function isBeingWritten(): boolean {
@@ -32,6 +30,6 @@ export function folderSource(out: string, cluster: string): Source {
     version,
     fetch: async () => ({ out, version: await version() }),
     isIntact: async (fetched) => !isBeingWritten() && fetched === (await version()),
-    close: () => undefined,
+    close: () => void worker.terminate(),
   };
 }

@@ -23,9 +23,12 @@ export class FolderReader {
 
   constructor(private readonly cluster: string) {}
 
-  async read(out: string): Promise<KubeObject[]> {
-    // Refuses output in a newer format.
-    markerOf(outputOnDisk(out));
+  /** Undefined if the cluster has left the fleet: its folder is gone, and the output itself says that it should be. */
+  async read(out: string): Promise<KubeObject[] | undefined> {
+    const output = outputOnDisk(out);
+    const { clusters = [] } = markerOf(output) ?? {};
+    if (clusters.length > 0 && !clusters.includes(this.cluster) && !output.typeOf(clusterFolder(this.cluster)))
+      return undefined;
     const folder = join(out, clusterFolder(this.cluster));
     const parsed = new Map<string, KubeObject[]>();
     const objects = new Map<string, KubeObject>();

@@ -1,5 +1,6 @@
 import { type JsonObject, listAt, stringAt } from '../../src/base/json.js';
-import { type ApiClient, ApiError } from '../../src/clusters/live/client.js';
+import type { ApiClient } from '../../src/clusters/live/client.js';
+import { ApiError } from '../../src/clusters/live/errors.js';
 import { GUARD_NAME, GUARD_NAMESPACE, GUARD_TLS_SECRET } from '../../src/model/guard.js';
 import { type Material, renewed } from './issue.js';
 import type { CertificateProvider } from './provider.js';

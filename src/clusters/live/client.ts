@@ -1,44 +1,37 @@
-import { once } from 'node:events';
-import { request as plainRequest, type IncomingMessage } from 'node:http';
-import { request as tlsRequest, type RequestOptions } from 'node:https';
-import { text } from 'node:stream/consumers';
-import type { KubeConfig } from '@kubernetes/client-node';
+import type { RequestOptions } from 'node:https';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { type Json, type JsonObject, stringAt, toJsonText } from '../../base/json.js';
+import { ApiError, type Failure } from './errors.js';
+import { Dropped, exchange, type Reply } from './transport.js';
 
-/** Why a call failed. `credential` and `forbidden` say nothing about the cluster's health. */
-export type Failure = 'unreachable' | 'unconfigured' | 'credential' | 'forbidden' | 'missing' | 'conflict' | 'refused';
-
-export class ApiError extends Error {
-  constructor(
-    readonly failure: Failure,
-    message: string,
-  ) {
-    super(message);
-  }
-}
-
-/** Undefined if the call fails, which goes to `note`. A fault of ours is still thrown. */
-export function orNote<T>(reading: Promise<T>, note: (message: string) => void): Promise<T | undefined> {
-  return reading.catch((error: unknown) => {
-    if (!(error instanceof ApiError)) throw error;
-    note(error.message);
-    return undefined;
-  });
+/** How to reach one API server. */
+export interface Connection {
+  readonly server: string;
+  readonly isProxied: boolean;
+  /** The agent and the credential for the next request. */
+  options(): Promise<RequestOptions>;
 }
 
 const FAILURE_BY_STATUS: Readonly<Record<number, Failure>> = {
   401: 'credential',
   403: 'forbidden',
   404: 'missing',
+  407: 'local',
   409: 'conflict',
+  410: 'expired',
+  429: 'throttled',
 };
 
-function statusError(status: number, body: string): ApiError {
+/** As in client-go. */
+const MOST_RETRIES = 10;
+const MOST_RETRIES_WHEN_DROPPED = 2;
+
+function statusError({ status, body }: Reply): ApiError {
   let said: string | undefined;
   try {
     said = stringAt(JSON.parse(body), ['message']);
   } catch {
-    // A proxy's error page says nothing of use.
+    // A load balancer's error page says nothing of use.
   }
   const failure = FAILURE_BY_STATUS[status] ?? (status >= 500 ? 'unreachable' : 'refused');
   return new ApiError(
@@ -47,27 +40,21 @@ function statusError(status: number, body: string): ApiError {
   );
 }
 
-function transportError(error: unknown, seconds: number): ApiError {
-  const { code = '', name } = error as NodeJS.ErrnoException;
-  if (name === 'AbortError' || name === 'TimeoutError')
-    return new ApiError('unreachable', `no answer within ${seconds} s`);
-  // A server that shows a certificate, or refuses ours, is up.
-  if (/CERT|SSL|TLS|VERIFY|OSSL/.test(code)) return new ApiError('credential', `TLS failed (${code})`);
-  return new ApiError('unreachable', `cannot connect (${code || name})`);
+/** Undefined for an answer that stands. */
+function secondsToWait({ status, retryAfter = '' }: Reply): number | undefined {
+  if (/^\d+$/.test(retryAfter) && (status === 429 || status >= 500)) return Number(retryAfter);
+  return status === 429 ? 1 : undefined;
 }
 
-/**
- * JSON calls to one API server. client-node supplies the address and every kind of credential; its typed clients are
- * not used, because they drop the fields that they do not know.
- */
+/** JSON calls to one API server. client-node's typed clients are not used, because they drop the fields that they do not know. */
 export class ApiClient {
   constructor(
-    private readonly config: KubeConfig,
+    private readonly connection: Connection,
     private readonly seconds: number,
   ) {}
 
   get server(): string {
-    return this.config.getCurrentCluster()?.server ?? '';
+    return this.connection.server;
   }
 
   async get(path: string, accept = 'application/json'): Promise<JsonObject> {
@@ -86,36 +73,40 @@ export class ApiClient {
 
   async send(method: string, path: string, body?: Json, headers: Record<string, string> = {}): Promise<JsonObject> {
     if (!URL.canParse(this.server)) throw new ApiError('unconfigured', 'its context has no valid server');
-    const options: RequestOptions = {
-      method,
-      headers: { 'content-type': 'application/json', 'user-agent': 'fleetmoor', ...headers },
-    };
-    try {
-      const overdue = once(AbortSignal.timeout(this.seconds * 1000), 'abort').then(() => Promise.reject(new Error()));
-      await Promise.race([this.config.applyToHTTPSOptions(options), overdue]);
-    } catch {
-      // A credential helper's output may hold a token, so it is not shown.
-      throw new ApiError('credential', 'the kubeconfig gives no credential; try its helper with kubectl');
-    }
-    let status: number, answer: string;
-    try {
-      const url = new URL(this.server.replace(/\/$/, '') + path);
-      const call = (url.protocol === 'http:' ? plainRequest : tlsRequest)(url, {
-        ...options,
-        signal: AbortSignal.timeout(this.seconds * 1000),
+    const reply = await this.withRetries(method, async () => {
+      const given = await this.connection.options();
+      const all = {
+        'content-type': 'application/json',
+        'user-agent': 'fleetmoor',
+        ...(given.headers as object),
+        ...headers,
+      };
+      return exchange({
+        url: new URL(this.server.replace(/\/$/, '') + path),
+        options: { ...given, method, headers: all },
+        body: body === undefined ? undefined : toJsonText(body),
+        isProxied: this.connection.isProxied,
+        seconds: this.seconds,
       });
-      call.end(body === undefined ? undefined : toJsonText(body));
-      const [reply] = (await once(call, 'response')) as [IncomingMessage];
-      call.on('error', () => undefined);
-      [status, answer] = [reply.statusCode ?? 0, await text(reply)];
-    } catch (error) {
-      throw transportError(error, this.seconds);
-    }
-    if (status >= 300) throw statusError(status, answer);
+    });
+    if (reply.status >= 300) throw statusError(reply);
     try {
-      return JSON.parse(answer) as JsonObject;
+      return JSON.parse(reply.body) as JsonObject;
     } catch {
       throw new ApiError('refused', 'the answer is not that of a Kubernetes API server');
+    }
+  }
+
+  /** It waits as the server asks, for no longer in all than it would wait for an answer. */
+  private async withRetries(method: string, attempt: () => Promise<Reply>): Promise<Reply> {
+    for (let retries = 0, waited = 0; ; retries++) {
+      const reply = await attempt().catch((error: unknown) => {
+        if (!(error instanceof Dropped) || method !== 'GET' || retries >= MOST_RETRIES_WHEN_DROPPED) throw error;
+      });
+      if (!reply) continue;
+      const seconds = secondsToWait(reply);
+      if (seconds === undefined || retries >= MOST_RETRIES || (waited += seconds) > this.seconds) return reply;
+      await sleep(seconds * 1000);
     }
   }
 }

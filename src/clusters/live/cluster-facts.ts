@@ -3,7 +3,7 @@ import { child, listAt, stringAt } from '../../base/json.js';
 import { type KubeObject, labelsOf } from '../../model/kube/identity.js';
 import type { ClusterSpec } from '../../model/schema/cluster.js';
 import { GATEWAY_PORT, NETWORK_LABEL } from '../../render/mesh/services/topology.js';
-import { orNote } from './client.js';
+import { orNote } from './errors.js';
 import type { Resources } from './resources.js';
 
 function commonest(values: readonly (string | undefined)[]): string | undefined {

@@ -1,11 +1,12 @@
-import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { delimiter, join } from 'node:path';
-import { type Context, KubeConfig } from '@kubernetes/client-node';
 import { UserError } from '../../base/diagnostics.js';
 import { didYouMean, listOf } from '../../base/wording.js';
 import type { Cluster } from '../../model/fleet.js';
-import { ApiClient, ApiError } from './client.js';
+import { ApiClient } from './client.js';
+import { connectionTo } from './connection.js';
+import { ApiError } from './errors.js';
+import { type Entry, type Kubeconfig, readKubeconfig, textOf } from './kubeconfig.js';
 
 export interface Access {
   readonly kubeconfig?: string;
@@ -13,41 +14,24 @@ export interface Access {
   readonly timeout: number;
 }
 
-function read(file: string): KubeConfig {
-  const config = new KubeConfig();
-  try {
-    config.loadFromFile(file);
-  } catch {
-    // The parser's message may quote a credential.
-    throw new UserError(`cannot read the kubeconfig ${file}`, 'Check it with `kubectl config view`.');
-  }
-  return config;
-}
-
 const withoutSlash = (url: string | undefined): string | undefined => url?.replace(/\/$/, '');
 
-/** The user's kubeconfig files. As in kubectl, the first file that has a name defines it. */
+/** The contexts of the user's kubeconfig files. */
 export class Contexts {
-  private readonly configs: KubeConfig[];
-  private readonly contexts: Context[];
+  private readonly config: Kubeconfig;
 
   constructor(private readonly access: Access) {
     const listed = access.kubeconfig ?? (process.env.KUBECONFIG || join(homedir(), '.kube', 'config'));
-    this.configs = listed.split(delimiter).filter(existsSync).map(read);
-    this.contexts = this.configs.flatMap(({ contexts }) => contexts);
-    if (this.contexts.length === 0)
+    this.config = readKubeconfig(listed.split(delimiter));
+    if (this.config.contexts.size === 0)
       throw new UserError(`there is no context in ${listed}`, 'Set KUBECONFIG, or give --kubeconfig.');
   }
 
   /** The context given, or else the one with the cluster's name, or else the current one. */
   toJoin(cluster: string, given: string | undefined): { context: string; client: ApiClient } {
-    const names = this.contexts.map(({ name }) => name);
-    const wanted =
-      given ??
-      (names.includes(cluster)
-        ? cluster
-        : (this.configs.map(({ currentContext }) => currentContext).find(Boolean) ?? cluster));
-    const context = this.contexts.find(({ name }) => name === wanted);
+    const { contexts, currentContext = cluster } = this.config;
+    const wanted = given ?? (contexts.has(cluster) ? cluster : currentContext);
+    const [context, names] = [contexts.get(wanted), [...contexts.keys()]];
     if (!context)
       throw new UserError(
         `there is no context named ${wanted}`,
@@ -58,22 +42,17 @@ export class Contexts {
 
   /** By the context with the cluster's name, or else the first that leads to its endpoint. */
   clientFor({ name, spec }: Cluster): ApiClient {
-    const endpoint = withoutSlash(spec.apiEndpoint);
+    const [{ contexts }, endpoint] = [this.config, withoutSlash(spec.apiEndpoint)];
     const context =
-      this.contexts.find((one) => one.name === name) ??
-      this.contexts.find((one) => endpoint && withoutSlash(this.clientOf(one).server) === endpoint);
+      contexts.get(name) ??
+      [...contexts.values()].find((one) => endpoint && withoutSlash(this.clientOf(one).server) === endpoint);
     if (!context) throw new ApiError('unconfigured', `no context is named ${name} or leads to its apiEndpoint`);
     return this.clientOf(context);
   }
 
-  private clientOf(context: Context): ApiClient {
-    const config = new KubeConfig();
-    config.loadFromOptions({
-      clusters: this.configs.flatMap(({ clusters }) => clusters),
-      users: this.configs.flatMap(({ users }) => users),
-      contexts: [context],
-      currentContext: context.name,
-    });
-    return new ApiClient(config, this.access.timeout);
+  private clientOf({ fields }: Entry): ApiClient {
+    const [{ clusters, users }, { timeout }] = [this.config, this.access];
+    const [cluster, user] = [clusters.get(textOf(fields, 'cluster') ?? ''), users.get(textOf(fields, 'user') ?? '')];
+    return new ApiClient(connectionTo(cluster, user, timeout), timeout);
   }
 }

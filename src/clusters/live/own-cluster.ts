@@ -1,6 +1,8 @@
 import { existsSync } from 'node:fs';
+import type { RequestOptions } from 'node:https';
 import { UserError } from '../../base/diagnostics.js';
 import { ApiClient } from './client.js';
+import { ApiError } from './errors.js';
 
 const POD_TOKEN = '/var/run/secrets/kubernetes.io/serviceaccount/token';
 const TIMEOUT_SECONDS = 10;
@@ -18,5 +20,14 @@ export async function connectToOwnCluster({
   } catch {
     throw new UserError('cannot read the kubeconfig that KUBECONFIG names', 'Correct the variable, or unset it.');
   }
-  return config.getCurrentCluster() ? new ApiClient(config, TIMEOUT_SECONDS) : undefined;
+  const server = config.getCurrentCluster()?.server;
+  const options = async (): Promise<RequestOptions> => {
+    const given: RequestOptions = {};
+    await config.applyToHTTPSOptions(given).catch(() => {
+      throw new ApiError('credential', 'the kubeconfig gives no credential');
+    });
+    return given;
+  };
+  // A proxy in the pod's environment is there for Git, and is not used.
+  return server === undefined ? undefined : new ApiClient({ server, isProxied: false, options }, TIMEOUT_SECONDS);
 }

@@ -4,7 +4,8 @@ import { type JsonObject, listAt, stringAt } from '../../base/json.js';
 import type { Cluster } from '../../model/fleet.js';
 import type { ObjectType } from '../../model/kube/definitions.js';
 import { groupOf, type KubeObject, MANAGED_LABEL } from '../../model/kube/identity.js';
-import { type ApiClient, ApiError } from './client.js';
+import type { ApiClient } from './client.js';
+import { ApiError } from './errors.js';
 
 export interface ServedKind {
   readonly apiVersion: string;
@@ -81,14 +82,26 @@ export class Resources {
   /** Of all namespaces. Empty for a kind that is not served. */
   async list(type: ObjectType, query: Record<string, string> = {}): Promise<KubeObject[]> {
     const served = await this.served(type);
+    if (!served) return [];
+    try {
+      return await this.listInPages(served, query, PAGE);
+    } catch (error) {
+      if (!(error instanceof ApiError) || error.failure !== 'expired') throw error;
+      // The list took longer than the server keeps its past. As client-go does, it starts again without pages.
+      return this.listInPages(served, query, 0);
+    }
+  }
+
+  private async listInPages(
+    { apiVersion, kind, plural }: ServedKind,
+    query: Record<string, string>,
+    size: number,
+  ): Promise<KubeObject[]> {
     const objects: KubeObject[] = [];
-    for (let token: string | undefined = ''; served && token !== undefined;) {
-      const search: URLSearchParams = new URLSearchParams({ ...query, limit: String(PAGE), continue: token });
-      const page = await this.limit(() =>
-        this.client.get(`${prefixOf(served.apiVersion)}/${served.plural}?${search.toString()}`),
-      );
-      for (const item of listAt(page, ['items']) as KubeObject[])
-        objects.push({ ...item, apiVersion: served.apiVersion, kind: served.kind });
+    for (let token: string | undefined = ''; token !== undefined;) {
+      const search: URLSearchParams = new URLSearchParams({ ...query, limit: String(size), continue: token });
+      const page = await this.limit(() => this.client.get(`${prefixOf(apiVersion)}/${plural}?${search.toString()}`));
+      for (const item of listAt(page, ['items']) as KubeObject[]) objects.push({ ...item, apiVersion, kind });
       token = stringAt(page, ['metadata', 'continue']) || undefined;
     }
     return objects;

@@ -10,8 +10,8 @@ import type { Rendering } from '../../render/pipeline.js';
 import { freeCapacity, ownPodTest } from '../observe/capacity.js';
 import { hasCondition } from '../observe/health.js';
 import type { Sighting } from '../observe/sighting.js';
-import { type ApiError, orNote } from './client.js';
 import type { Contexts } from './contexts.js';
+import { type ApiError, orNote } from './errors.js';
 import { inEachCluster, MANAGED, Resources } from './resources.js';
 
 const RUNNING = { fieldSelector: 'status.phase!=Succeeded,status.phase!=Failed' };

@@ -10,9 +10,9 @@ import { loadFleet, NO_CLUSTER } from '../../render/load/load.js';
 import { openFolder } from '../../render/trees/checkout-tree.js';
 import { withFile } from '../../render/trees/overlay.js';
 import type { FileTree } from '../../render/trees/tree.js';
-import { ApiError } from '../live/client.js';
 import { factsOf } from '../live/cluster-facts.js';
 import { type Access, Contexts } from '../live/contexts.js';
+import { ApiError } from '../live/errors.js';
 import { Resources } from '../live/resources.js';
 import { withFields } from './edit.js';
 

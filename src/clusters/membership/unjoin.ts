@@ -3,9 +3,11 @@ import { describeLocation, type Diagnostic, isError } from '../../base/diagnosti
 import { saveFile } from '../../base/files/save.js';
 import { withoutValue } from '../../base/json.js';
 import type { Cluster } from '../../model/fleet.js';
-import { describe, describeObject } from '../../model/kube/identity.js';
+import { describe, describeObject, type KubeObject } from '../../model/kube/identity.js';
+import { folderName } from '../../model/layout.js';
 import type { ObservedSpec } from '../../model/schema/observed.js';
 import { clusterMentions } from '../../render/load/declarations/cluster-names.js';
+import { parseManifests } from '../../render/output/manifests.js';
 import { runPipeline } from '../../render/pipeline.js';
 import { selectClusters } from '../../render/render.js';
 import { openFolder } from '../../render/trees/checkout-tree.js';
@@ -19,6 +21,9 @@ export interface Unjoined {
   /** The objects that would keep running there, unmanaged. */
   readonly orphaned: readonly string[];
   readonly namedBy: readonly string[];
+  readonly hasGuard: boolean;
+  /** The objects of a Pull cluster's own sync tool, which nothing else removes. */
+  readonly syncObjects: readonly KubeObject[];
 }
 
 /** Its diagnostics are the errors that the fleet has without the cluster. */
@@ -31,7 +36,7 @@ export async function unjoinCluster(
   const { attempt, diagnostics } = await runPipeline(tree);
   if (!attempt) return { diagnostics };
   selectClusters(attempt, [name]);
-  const { fleet, objects } = attempt;
+  const { fleet, objects, folders } = attempt;
   const cluster = fleet.clusters.find((one) => one.name === name) as Cluster;
   const edits = new Map([[cluster.file, withoutCluster(cluster, Buffer.from(tree.read(cluster.file)).toString())]]);
   // Or a cluster that joins later under this name would inherit its outage.
@@ -59,6 +64,12 @@ export async function unjoinCluster(
           ?.map(({ object }) => describeObject(object))
           .sort() ?? [],
       namedBy,
+      hasGuard:
+        objects
+          .get(name)
+          ?.some(({ generated, object }) => generated?.stage === 'guard' && object.kind === 'Deployment') ?? false,
+      syncObjects:
+        parseManifests(folders.get(fleet.settings?.spec.sync ?? '')?.get(`pull/${folderName(name)}.yaml`) ?? '') ?? [],
     },
     diagnostics: after.diagnostics.filter(isError),
   };

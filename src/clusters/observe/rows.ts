@@ -1,9 +1,10 @@
 import { valueAt } from '../../base/json.js';
 import type { Cluster } from '../../model/fleet.js';
+import { autoscaledAmong } from '../../model/kube/autoscalers.js';
 import { workloadKindOf } from '../../model/kube/workloads.js';
 import { isHook } from '../../model/sync-tools.js';
 import type { Rendering } from '../../render/pipeline.js';
-import { isHealthy } from './health.js';
+import { isCurrent } from './health.js';
 import { type Miss, readinessOf, type Sighting } from './sighting.js';
 
 export interface StatusRow extends Pick<Sighting, 'version' | 'nodes' | 'free'> {
@@ -25,9 +26,12 @@ export function rowOf({ objects, fleet }: Rendering, { name, spec }: Cluster, re
     ({ generated, evicted, object }) => !generated && !evicted && !isHook(object, fleet.settings?.spec.sync),
   );
   const ownGuard = all.find(({ generated }) => generated?.stage === 'guard');
-  const healthy = wanted.filter(({ key }) => {
+  const autoscaled = autoscaledAmong(objects.get(name)?.map(({ object }) => object) ?? []);
+  const healthy = wanted.filter(({ key, object: repo }) => {
     const object = live?.get(key);
-    return object && isHealthy(object);
+    // Its autoscaler has given up on it, and the sync tool leaves its replicas alone.
+    const [isStopped, isMeant] = [object, repo].map((one) => valueAt(one, ['spec', 'replicas']) === 0);
+    return object && isCurrent(object) && !(isStopped && !isMeant && autoscaled.get(key) === false);
   });
   return {
     ...known,

@@ -37,5 +37,7 @@ export function isObserverSuspect(sightings: Sightings): boolean {
   const called = [...sightings.values()].filter(
     (result) => !('failure' in result) || !['unconfigured', 'credential'].includes(result.failure),
   );
-  return called.filter((result) => readinessOf(result) === 'unreachable').length * 2 > called.length;
+  const isUnanswered = (result: Sighting | Miss): boolean =>
+    'failure' in result && ['unreachable', 'local'].includes(result.failure);
+  return called.filter(isUnanswered).length * 2 > called.length;
 }

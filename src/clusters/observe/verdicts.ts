@@ -8,7 +8,7 @@ import type { ObservedCluster, Outage, Trouble } from '../../model/schema/observ
 import type { Rendering } from '../../render/pipeline.js';
 import type { Decision } from '../../render/place/decision.js';
 import { DEFAULT_SECONDS, purgeModeOf, tolerationOf } from '../../render/place/evictions.js';
-import { isHealthy } from './health.js';
+import { isAtFullStrength, isServing } from './health.js';
 import { readinessOf, seenIn, type Sightings } from './sighting.js';
 
 /** Turns sightings and the time into what a render needs to know of health. It says what it changes in `notes`. */
@@ -95,7 +95,7 @@ export class Verdicts {
     };
     const live = seenIn(this.sightings, cluster)?.workloads?.get(resource.key);
     const manifest = shortHash(toJsonText(resource.object));
-    if (live && isHealthy(live)) return earlier && note('is healthy again in');
+    if (live && isServing(live)) return earlier && note('is healthy again in');
     if (earlier?.evictedAt) {
       if (earlier.manifest !== manifest) return note('has changed, and may return to');
       if (earlier.purged || purgeModeOf(purgeMode) !== 'Gracefully') return earlier;
@@ -125,7 +125,9 @@ export class Verdicts {
         this.placedIn(cluster).get(key)?.object,
       ];
       return (
-        live && isHealthy(live) && (!count || Number(valueAt(live, count) ?? 1) >= Number(valueAt(wanted, count) ?? 1))
+        live &&
+        isAtFullStrength(live) &&
+        (!count || Number(valueAt(live, count) ?? 1) >= Number(valueAt(wanted, count) ?? 1))
       );
     });
   }

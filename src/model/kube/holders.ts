@@ -14,3 +14,8 @@ export function holderName(object: KubeObject): string | undefined {
 export function holdersOf(object: KubeObject): string[] {
   return [`in ${object.metadata.namespace ?? ''}`, `of ${groupKindOf(object)}`];
 }
+
+/** The API server refuses to delete these Namespaces. */
+export function isLasting(namespace: string): boolean {
+  return ['default', 'kube-system', 'kube-public'].includes(namespace);
+}

@@ -3,9 +3,10 @@ import { type JsonObject, valueAt } from '../../base/json.js';
 import type { Callers } from '../../compare/allowances.js';
 import { guardPolicy } from '../../compare/guard-policy.js';
 import { GUARD_NAME, GUARD_NAMESPACE, type RenderedGuardSettings } from '../../model/guard.js';
-import { scaleTargetOf } from '../../model/kube/autoscalers.js';
+import { autoscaledAmong } from '../../model/kube/autoscalers.js';
 import { Definitions, isBuiltIn } from '../../model/kube/definitions.js';
-import { groupKindOf, groupOf, identityKey, keyOf, type KubeObject, MANAGED_LABEL } from '../../model/kube/identity.js';
+import { holderName, holdersOf, isLasting } from '../../model/kube/holders.js';
+import { groupKindOf, groupOf, keyOf, type KubeObject, MANAGED_LABEL } from '../../model/kube/identity.js';
 import { workloadKindOf } from '../../model/kube/workloads.js';
 
 /** A built-in kind's status route can change labels and annotations too. A custom kind's cannot. */
@@ -41,6 +42,7 @@ function isCaller(...all: (Callers | undefined)[]): string {
 const optional = (field: string, fallback: string): string => `(has(${field}) ? ${field} : ${fallback})`;
 const NAMESPACE = optional('request.namespace', '""');
 const IS_OWN = `(${NAMESPACE} == "${GUARD_NAMESPACE}" || (${NAMESPACE} == "" && ${optional('request.name', '""')} == "${GUARD_NAME}"))`;
+const IS_STOP = '(!has(object.spec) || !has(object.spec.replicas) || object.spec.replicas == 0)';
 const changes = (map: string): string =>
   `${optional(`object.metadata.${map}`, '{}')} != ${optional(`oldObject.metadata.${map}`, '{}')}`;
 const MORE_THAN_STATUS = `${optional('request.subResource', '""')} in ["", "scale", "resize", "ephemeralcontainers"] || ${changes('labels')} || ${changes('annotations')}`;
@@ -61,6 +63,8 @@ function rulesFor(
       apiVersions: [apiVersion.slice(apiVersion.indexOf('/') + 1)],
       operations,
       resources: unique(ofVersion.flatMap(resourcesOf)).sort(),
+      // The list is applied whole, so without its default one manager's would conflict with another's.
+      scope: '*',
     }));
 }
 
@@ -90,18 +94,44 @@ function inChunks(objects: readonly KubeObject[]): KubeObject[][] {
   return [...numbered.values()];
 }
 
-/** A Scale has no labels, so the managed ones are listed by name. */
-function isManagedScale(objects: readonly KubeObject[], definitions: Definitions): string {
-  const among = (declared: boolean): string[] =>
-    objects
-      .filter((object) => (valueAt(object, ['spec', 'replicas']) !== undefined) === declared)
-      .map((object) => `${definitions.pluralOf(object)}/${object.metadata.namespace ?? ''}/${object.metadata.name}`);
+/** A Scale has no labels, so the managed ones are listed by name. Of an autoscaled one, only a stop is the guard's affair. */
+function isManagedScale(
+  objects: readonly KubeObject[],
+  definitions: Definitions,
+  autoscaled: ReadonlyMap<string, boolean>,
+): string {
   const id = `request.resource.resource + "/" + ${NAMESPACE} + "/" + request.name`;
-  const [fixed, free] = [among(true), among(false)];
-  return [
-    ...(fixed.length > 0 ? [`${id} in ${celList(fixed)}`] : []),
-    ...(free.length > 0 ? [`(${id} in ${celList(free)} && !${isCaller(guardPolicy().autoscalers)})`] : []),
-  ].join(' || ');
+  const byOthers = `!${isCaller(guardPolicy().autoscalers)}`;
+  const conditionsOf = (object: KubeObject): string => {
+    if (autoscaled.has(keyOf(object))) return ` && ${byOthers} && ${IS_STOP}`;
+    return valueAt(object, ['spec', 'replicas']) === undefined ? ` && ${byOthers}` : '';
+  };
+  const nameOf = (object: KubeObject): string =>
+    `${definitions.pluralOf(object)}/${object.metadata.namespace ?? ''}/${object.metadata.name}`;
+  return [...groupBy(objects, conditionsOf)]
+    .sort(([a], [b]) => compareText(a, b))
+    .map(([conditions, some]) => `(${id} in ${celList(some.map(nameOf))}${conditions})`)
+    .join(' || ');
+}
+
+/** The Namespaces and definitions that are not in the repo, and would take some of its objects along. */
+function unrenderedHolders(objects: readonly KubeObject[], definitions: Definitions): KubeObject[] {
+  const rendered = new Set(objects.map(holderName));
+  const holders = new Map<string, KubeObject>();
+  for (const object of objects) {
+    const [inNamespace = '', ofKind = ''] = holdersOf(object);
+    const { namespace } = object.metadata;
+    if (namespace && !rendered.has(inNamespace) && !holders.has(inNamespace) && !isLasting(namespace))
+      holders.set(inNamespace, { apiVersion: 'v1', kind: 'Namespace', metadata: { name: namespace } });
+    if (rendered.has(ofKind) || holders.has(ofKind) || isBuiltIn(object)) continue;
+    const name = `${definitions.pluralOf(object)}.${groupOf(object.apiVersion)}`;
+    holders.set(ofKind, {
+      apiVersion: 'apiextensions.k8s.io/v1',
+      kind: 'CustomResourceDefinition',
+      metadata: { name },
+    });
+  }
+  return [...holders].sort(([a], [b]) => compareText(a, b)).map(([, holder]) => holder);
 }
 
 /**
@@ -150,9 +180,9 @@ export function webhookConfiguration(
   });
   const scaleRules = (scalable: readonly KubeObject[]): JsonObject[] =>
     rulesFor(scalable, ['UPDATE'], (object) => [`${definitions.pluralOf(object)}/scale`]);
-  const autoscaled = new Set(objects.flatMap((object) => scaleTargetOf(object) ?? []).map(identityKey));
+  const autoscaled = autoscaledAmong(objects);
   const scalable = objects
-    .filter((object) => isScalable(object, definitions) && !autoscaled.has(keyOf(object)))
+    .filter((object) => isScalable(object, definitions) && autoscaled.get(keyOf(object)) !== true)
     .sort((a, b) => compareText(keyOf(a), keyOf(b)));
 
   const webhooks = [
@@ -165,8 +195,19 @@ export function webhookConfiguration(
     ...inChunks(scalable).map((chunk, index) =>
       entry(index === 0 ? 'scale' : `scale-${index + 1}`, scaleRules(chunk), {
         'not-lenient': `!${lenient}`,
-        managed: isManagedScale(chunk, definitions),
+        managed: isManagedScale(chunk, definitions, autoscaled),
       }),
+    ),
+    // By name, so that no other Namespace or definition ever waits for the guard.
+    ...inChunks(unrenderedHolders(objects, definitions)).map((chunk, index) =>
+      entry(
+        index === 0 ? 'holders' : `holders-${index + 1}`,
+        rulesFor(chunk, ['DELETE'], (object) => [definitions.pluralOf(object)]),
+        {
+          'not-lenient': `!${lenient}`,
+          holds: `oldObject.kind + "/" + oldObject.metadata.name in ${celList(chunk.map(({ kind, metadata }) => `${kind}/${metadata.name}`))}`,
+        },
+      ),
     ),
     entry(
       'lenient',

@@ -1,11 +1,13 @@
 import type { JsonObject } from '../../base/json.js';
-import { GUARD_NAME, GUARD_NAMESPACE, GUARD_PORT, GUARD_TLS_SECRET } from '../../model/guard.js';
+import { GUARD_NAME, GUARD_NAMESPACE, GUARD_TLS_SECRET } from '../../model/guard.js';
 import type { KubeObject } from '../../model/kube/identity.js';
 import type { OutputLocation } from '../../model/layout.js';
 
 const RBAC = 'rbac.authorization.k8s.io';
 const LABELS = { 'app.kubernetes.io/name': GUARD_NAME };
 const METADATA = { name: GUARD_NAME, namespace: GUARD_NAMESPACE, labels: LABELS };
+/** Besides 443, the one port on which the control planes of private GKE and EKS reach a pod by default. */
+const PORT = 10_250;
 const CREDENTIALS = '/var/run/fleetmoor/git';
 const CERTIFICATE = '/var/run/fleetmoor/tls';
 
@@ -40,8 +42,10 @@ function container(cluster: string, { image, git, certificate }: GuardDeployment
       '--drain',
       '5',
       ...tls,
+      '--port',
+      String(PORT),
     ],
-    ports: [{ name: 'https', containerPort: GUARD_PORT }],
+    ports: [{ name: 'https', containerPort: PORT }],
     readinessProbe: probe('/readyz'),
     livenessProbe: { ...probe('/healthz'), failureThreshold: 12 },
     resources: { requests: { cpu: '100m', memory: '256Mi' }, limits: { memory: '512Mi' } },
@@ -58,12 +62,10 @@ export function guardDeployment(cluster: string, deployment: GuardDeployment): K
   const { git, certificate } = deployment;
   const pod = {
     serviceAccountName: GUARD_NAME,
-    priorityClassName: 'system-cluster-critical',
+    priorityClassName: GUARD_NAME,
+    // OpenShift refuses a pod that picks its user. Elsewhere the image's own is used.
     securityContext: {
       runAsNonRoot: true,
-      runAsUser: 1000,
-      runAsGroup: 1000,
-      fsGroup: 1000,
       seccompProfile: { type: 'RuntimeDefault' },
     },
     topologySpreadConstraints: [
@@ -79,9 +81,9 @@ export function guardDeployment(cluster: string, deployment: GuardDeployment): K
       { name: 'tmp', emptyDir: {} },
       {
         name: 'git',
-        secret: { secretName: git.secretRef?.name ?? `${GUARD_NAME}-git`, optional: true, defaultMode: 0o440 },
+        secret: { secretName: git.secretRef?.name ?? `${GUARD_NAME}-git`, optional: true, defaultMode: 0o444 },
       },
-      ...(certificate ? [{ name: 'tls', secret: { secretName: certificate, defaultMode: 0o440 } }] : []),
+      ...(certificate ? [{ name: 'tls', secret: { secretName: certificate, defaultMode: 0o444 } }] : []),
     ],
   };
   // A sidecar would put the mesh between the API server and the guard.
@@ -129,10 +131,18 @@ export function guardSupport({ certificate }: GuardDeployment): KubeObject[] {
   ];
   return [
     { apiVersion: 'v1', kind: 'ServiceAccount', metadata: METADATA },
+    // GKE keeps the system's classes for kube-system. This is the highest value that another class may have.
+    {
+      apiVersion: 'scheduling.k8s.io/v1',
+      kind: 'PriorityClass',
+      metadata: { name: GUARD_NAME, labels: LABELS },
+      value: 1_000_000_000,
+    },
     {
       apiVersion: 'v1',
       kind: 'Service',
       metadata: METADATA,
+      // By name, so that old and new pods both answer while the port changes.
       spec: { selector: LABELS, ports: [{ name: 'https', port: 443, targetPort: 'https' }] },
     },
     {

@@ -1,10 +1,14 @@
 import { unique } from '../../base/collections.js';
-import { annotationsOf, type KubeObject, type Labels, labelsOf, MANAGED_LABEL, SOURCE_ANNOTATION } from '../../model/kube/identity.js';
+import {
+  annotationsOf,
+  type KubeObject,
+  type Labels,
+  labelsOf,
+  MANAGED_LABEL,
+  SOURCE_ANNOTATION,
+} from '../../model/kube/identity.js';
 import type { PlacedObject } from '../../model/placed.js';
-import { ARGO, FLUX, optionsOf, type SyncTool } from '../../model/sync-tools.js';
-
-/** Each makes its tool skip the object while still counting it as wanted, so it is not changed, nor pruned while its file stays. */
-const SUSPEND = { argocd: { [ARGO.hook]: 'Skip' }, flux: { [FLUX.reconcile]: 'disabled' } };
+import { ARGO, FLUX, optionsOf, SUSPENSION, type SyncTool } from '../../model/sync-tools.js';
 
 /** For both tools where the Fleet names neither. */
 function pruneProtection(object: KubeObject, sync: SyncTool): Labels {
@@ -28,13 +32,14 @@ function withoutNulls(map: Readonly<Record<string, string | null>>): Labels {
 
 /** The object as it is written: marked as managed, with its source, and with what the sync tool must know. */
 export function stamp(placed: PlacedObject, sync: SyncTool): KubeObject {
-  const { object, source, preserved, suspended } = placed;
+  const { object, source, preserved, suspended, keepsAdditions } = placed;
   if (source.encryptedText !== undefined) return object;
   const annotations = {
+    ...(keepsAdditions && { [FLUX.apply]: 'merge' }),
     ...withoutNulls(annotationsOf(object)),
     ...(preserved && pruneProtection(object, sync)),
     ...noLongerCompared(placed, sync),
-    ...(suspended && sync && SUSPEND[sync]),
+    ...(suspended && sync && SUSPENSION[sync]),
     [SOURCE_ANNOTATION]: source.file,
   };
   const labels = { ...withoutNulls(labelsOf(object)), [MANAGED_LABEL]: 'true' };

@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { groupBy } from '../../base/collections.js';
 import type { JsonObject } from '../../base/json.js';
 import type { KubeObject } from '../../model/kube/identity.js';
 import { folderName, KUSTOMIZATION_FILE, type OutputLocation } from '../../model/layout.js';
@@ -14,10 +15,14 @@ function fluxUrl(url: string): string {
 function ignoreRules({ ignored }: SyncTarget): JsonObject[] | undefined {
   // Each field of a target is an anchored regular expression, and an empty one matches anything.
   const exact = (text: string | undefined): string | undefined => text?.replace(/[.*+?^$()[\]{}|\\]/g, '\\$&');
-  const rules = ignored.map(({ group, kind, namespace, name, pointers }) => ({
-    paths: [...pointers],
-    target: { group: exact(group) || '^$', kind, namespace, name: exact(name) },
-  }));
+  const alike = groupBy(ignored, ({ group, kind, namespace, pointers }) =>
+    JSON.stringify([group, kind, namespace, pointers]),
+  );
+  const rules = [...alike.values()].map((some) => {
+    const [{ group, kind, namespace, pointers }] = some;
+    const name = some.map((one) => exact(one.name)).join('|');
+    return { paths: [...pointers], target: { group: exact(group) || '^$', kind, namespace, name } };
+  });
   return rules.length > 0 ? rules : undefined;
 }
 

@@ -18,7 +18,7 @@ function firstLineNotUtf8(bytes: Uint8Array): number {
   return lines.findIndex((line) => !isUtf8(Buffer.from(line, 'latin1'))) + 1;
 }
 
-function decode(bytes: Uint8Array, file: string): string {
+export function decodeText(bytes: Uint8Array, file: string): string {
   const encoding = encodingOf(bytes);
   const remedy = 'Save the file as UTF-8.';
   if (encoding === 'utf-32') throw new UserError('the file is UTF-32 or binary', remedy, startOf(file));
@@ -47,5 +47,5 @@ export function readText(tree: FileTree, path: string, file = path): string {
   }
   const bytes = tree.read(path);
   refusePlaceholder(bytes, file);
-  return decode(bytes, file);
+  return decodeText(bytes, file);
 }

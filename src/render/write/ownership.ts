@@ -2,6 +2,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { isAbsolute, relative, sep } from 'node:path';
 import { UserError } from '../../base/diagnostics.js';
 import { OUTPUT_MARKER } from '../../model/layout.js';
+import { markerText } from '../output/marker.js';
 import { markerOfUsable } from '../output/plan.js';
 import { outputOnDisk } from './present.js';
 
@@ -10,6 +11,7 @@ export interface Author {
   readonly dir: string;
   /** The Fleet's name. */
   readonly fleet?: string;
+  readonly clusters: readonly string[];
 }
 
 function isWithin(inner: string, outer: string): boolean {
@@ -18,8 +20,8 @@ function isWithin(inner: string, outer: string): boolean {
   return path.split(sep)[0] !== '..' && !isAbsolute(path);
 }
 
-/** Throws unless the fleet may write there. True if the marker is as it should be. */
-export function claimOutput(out: string, { dir, fleet }: Author): boolean {
+/** Throws unless the fleet may write there. Gives the marker's new text, unless the present one will do. */
+export function claimOutput(out: string, { dir, fleet, clusters }: Author): { isMarked: boolean; next?: string } {
   if (isWithin(dir, out))
     throw new UserError(`the output folder ${out} holds the fleet itself`, 'Give --out a folder of its own.');
   const marker = markerOfUsable(outputOnDisk(out));
@@ -29,5 +31,6 @@ export function claimOutput(out: string, { dir, fleet }: Author): boolean {
       `${out} is the output of the Fleet ${marker.fleet}, whose objects this render would remove`,
       `Give each fleet a folder of its own. If you have renamed the Fleet, change the name in its ${OUTPUT_MARKER}.`,
     );
-  return marker !== undefined && marker.fleet === fleet;
+  const next = markerText({ fleet, folder: marker?.folder, clusters });
+  return { isMarked: marker !== undefined, next: marker && markerText(marker) === next ? undefined : next };
 }

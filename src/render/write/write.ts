@@ -5,7 +5,6 @@ import { UserError } from '../../base/diagnostics.js';
 import { systemReason } from '../../base/files/system-error.js';
 import { OUTPUT_LOCK, OUTPUT_MARKER, OUTPUT_STAGING } from '../../model/layout.js';
 import type { OutputFolders } from '../output/folders.js';
-import { markerText } from '../output/marker.js';
 import { type FolderPlan, type FolderScope, planOutput } from '../output/plan.js';
 import { withLock } from './lock.js';
 import { type Author, claimOutput } from './ownership.js';
@@ -20,12 +19,12 @@ export interface WriteOptions {
 
 const AS_TEXT = { encoding: 'utf8' } as const;
 
-function stage(staging: string, plans: readonly FolderPlan[], { author, onProgress }: WriteOptions): void {
+function stage(staging: string, plans: readonly FolderPlan[], marker: string, { onProgress }: WriteOptions): void {
   const makeFolder = memoize((path: string) => mkdirSync(path, { recursive: true }));
   makeFolder(staging);
   // If this render is killed, what it leaves must not be committed.
   writeFileSync(join(staging, '.gitignore'), '*\n');
-  writeFileSync(join(staging, OUTPUT_MARKER), markerText(author));
+  writeFileSync(join(staging, OUTPUT_MARKER), marker);
   for (const [index, { folder, write }] of plans.entries()) {
     onProgress?.(index, plans.length);
     for (const [path, text] of write) {
@@ -74,7 +73,7 @@ export async function compareOutput(out: string, folders: OutputFolders, options
 
 /** True if the folder is marked as this author's. */
 export async function isMarkedFor(out: string, author: Author): Promise<boolean> {
-  return withPlainErrors(out, () => claimOutput(out, author));
+  return withPlainErrors(out, () => claimOutput(out, author).next === undefined);
 }
 
 /**
@@ -84,14 +83,14 @@ export async function isMarkedFor(out: string, author: Author): Promise<boolean>
 export async function writeOutput(out: string, folders: OutputFolders, options: WriteOptions): Promise<FolderPlan[]> {
   const staging = join(out, OUTPUT_STAGING);
   const update = (): FolderPlan[] => {
-    const isMarked = claimOutput(out, options.author);
+    const { isMarked, next } = claimOutput(out, options.author);
     rmSync(staging, { recursive: true, force: true });
     const plans = planOutput(outputOnDisk(out), folders, options.scope);
     // A shard that gets no folder leaves nothing behind.
-    if (plans.length === 0 && (isMarked || folders.size === 0)) return plans;
+    if (plans.length === 0 && (next === undefined || (!isMarked && folders.size === 0))) return plans;
     try {
-      stage(staging, plans, options);
-      if (!isMarked) renameSync(join(staging, OUTPUT_MARKER), join(out, OUTPUT_MARKER));
+      stage(staging, plans, next ?? '', options);
+      if (next !== undefined) renameSync(join(staging, OUTPUT_MARKER), join(out, OUTPUT_MARKER));
       for (const plan of plans) commit(out, staging, plan);
       return plans;
     } finally {

@@ -184,24 +184,35 @@ describe("the guard's rules reach the sync tool", () => {
     [
       { kind: 'Deployment', paths: [`${CONTAINERS}/*/resources`] },
       [`Deployment ${CONTAINERS}/0/resources,${CONTAINERS}/1/resources`],
+      [],
+      ['a', 'b'],
+    ],
+    [
+      { kind: 'Deployment', paths: [`${CONTAINERS}/0/image`] },
+      [`Deployment ${CONTAINERS}/0/image`],
+      [`Deployment a|b ${CONTAINERS}/0/image`],
     ],
     [
       { paths: ['spec.template.spec.containers[side].image'] },
       [`Deployment a ${CONTAINERS}/1/image`, `Deployment b ${CONTAINERS}/0/image`],
     ],
-    [{ name: 'c' }, ['ConfigMap c /data,/metadata/annotations/note']],
+    [{ name: 'c' }, ['ConfigMap c /data,/metadata/annotations/note'], undefined, ['c']],
     [{ name: 'c', users: ['someone'] }, []],
     [{ namespace: 'shop' }, []],
-  ])('%j', async (rule, expected) => {
-    const under = async (tool) =>
-      (await rendered([synced(tool, { guard: { ignore: [rule] } }), clusters[2], ...placed(objects)])).under(
-        `${tool}/pull/`,
-      );
-    const [[{ spec: argo }], [, { spec: flux }]] = [await under('argocd'), await under('flux')];
+  ])('%j', async (rule, expected, underFlux = expected, merged = []) => {
+    const under = (tool) => rendered([synced(tool, { guard: { ignore: [rule] } }), clusters[2], ...placed(objects)]);
+    const results = [await under('argocd'), await under('flux')];
+    const [[{ spec: argo }], [, { spec: flux }]] = [results[0].under('argocd/pull/'), results[1].under('flux/pull/')];
+    const merging = (result) =>
+      result
+        .all('edge')
+        .filter(({ metadata }) => metadata.annotations['kustomize.toolkit.fluxcd.io/ssa'] === 'merge')
+        .map(({ metadata }) => metadata.name);
+    expect(results.map(merging)).toEqual([[], merged]);
     const words = ({ kind, name }, pointers) => [kind, name, pointers].filter(Boolean).join(' ');
     const mine = (list = []) => list.filter((line) => !line.includes('fleetmoor'));
     expect(mine(argo.ignoreDifferences?.map((one) => words(one, one.jsonPointers)))).toEqual(expected);
-    expect(mine(flux.ignore?.map(({ target, paths }) => words(target, paths)))).toEqual(expected);
+    expect(mine(flux.ignore?.map(({ target, paths }) => words(target, paths)))).toEqual(underFlux);
   });
 });
 

@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, test } from 'vitest';
+import { afterEach, beforeAll, describe, expect, test } from 'vitest';
 import { renderToDisk } from '../../../src/index.js';
 import { scratch, writeFiles } from '../../support/files.js';
 import { startGitServer } from '../../support/git-server.js';
@@ -74,7 +74,9 @@ beforeAll(async () => {
   await east.must('-n shop create deployment stray --image=app:1');
   guards = await Promise.all([runGuard(port), runGuard()]);
   await until(isEnforcing);
+  await east.startControllers();
 });
+afterEach(() => expect(east.deniedControllers()).toEqual([]));
 
 describe('while it runs', () => {
   test('two replicas that start at once serve under the one caBundle, and a sync leaves that alone', async () => {

@@ -1,7 +1,7 @@
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { describePath, valueAt, withValue } from '../../../src/base/json.js';
 import { renderToDisk } from '../../../src/index.js';
 import { Definitions } from '../../../src/model/kube/definitions.js';
@@ -13,6 +13,7 @@ import { freePort, stopAll, until } from '../../support/processes.js';
 import { parseAll, rendered } from '../../support/render.js';
 import { fleetmoor } from '../../support/tools.js';
 import { extra, guardKubeconfig, pointedAt, startCluster } from '../api-server.js';
+import { startKubelet } from '../kubelet.js';
 
 const FIELDS_PER_OBJECT = 25;
 const isGuards = ({ metadata }) => [metadata.name, metadata.namespace].some((name) => name?.startsWith('fleetmoor-'));
@@ -144,4 +145,15 @@ describe.each(['test/servers/cluster/fixtures', ...extra('EXTRA_MANIFESTS')])('%
     expect(outcome.passed).toEqual([]);
     expect(outcome.denied).toBeGreaterThan(objects.length);
   }, 900_000);
+
+  test("Kubernetes' controllers are denied nothing", async () => {
+    await east.startControllers();
+    const kubelet = await startKubelet(east);
+    onTestFinished(() => void (kubelet.isRunning = false));
+    await east.must('wait --for=condition=Available deployments --all --all-namespaces --timeout=2m');
+    expect(
+      east.audit().filter(({ user }) => user.username.startsWith('system:serviceaccount:kube-system:')).length,
+    ).toBeGreaterThan(objects.length);
+    expect(east.deniedControllers()).toEqual([]);
+  });
 });

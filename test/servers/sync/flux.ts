@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { scratch } from '../../support/files.js';
 import { object } from '../../support/objects.js';
 import { freePort, start, until } from '../../support/processes.js';
-import { git } from '../../support/tools.js';
+import { tipOf } from '../../support/repo.js';
 import { toolFolder } from '../tools/build.js';
 import { adminAccount } from './accounts.js';
 
@@ -35,7 +35,7 @@ async function startSource(hub, remote) {
   await once(server.listen(0, '127.0.0.1').unref(), 'listening');
   return async function poll() {
     for (const { metadata, spec, status } of remote.isDown ? [] : (await hub.api('GET', SOURCES)).body.items) {
-      const commit = git(remote.bare, 'rev-parse', spec.ref.branch);
+      const commit = tipOf(remote.bare, spec.ref.branch);
       const revision = `${spec.ref.branch}@sha1:${commit}`;
       if (status?.artifact?.revision === revision) continue;
       if (!archives.has(commit))

@@ -8,7 +8,7 @@ import { publish } from '../../../src/deliver/publish.js';
 import { renderRevision } from '../../../src/render/revisions.js';
 import { checkRendering } from '../../../src/review/review.js';
 import { startGitServer } from '../../support/git-server.js';
-import { cluster, object, overriding } from '../../support/objects.js';
+import { cluster, configMap, deployment, namespace, object, overriding, placed } from '../../support/objects.js';
 import { errorsOf, fleetRepo, settings } from '../../support/repo.js';
 import { startCluster } from '../api-server.js';
 import { GUARD_IMAGE, startKubelet } from '../kubelet.js';
@@ -34,6 +34,7 @@ export async function startRig(rig, toolName) {
   const tool = await (toolName === 'argocd' ? startArgo : startFlux)(edge, remote);
   await tool.register(east);
   const repo = fleetRepo(remote.bare);
+  const written = new Set();
 
   Object.assign(rig, {
     edge,
@@ -71,11 +72,20 @@ export async function startRig(rig, toolName) {
 
     /** Merges and publishes. */
     async merge(files) {
+      Object.keys(files).forEach((file) => written.add(file));
       repo.push(files);
       const result = await publish(repo.work, { ref: 'HEAD', remote: 'origin' });
       expect(errorsOf(result)).toEqual([]);
       return result;
     },
+
+    /** The fleet that each scenario starts from. */
+    baseline: () => ({
+      ...Object.fromEntries([...written].map((file) => [file, null])),
+      ...rig.fleet(),
+      'clusters.yaml': Object.values(CLUSTERS),
+      'shop.yaml': [namespace('shop'), ...placed([deployment('shop/web', { replicas: 2 }), configMap('shop/conf')])],
+    }),
 
     /** What `check` says of the fleet as it is merged now. */
     async findings() {
@@ -90,7 +100,7 @@ export async function startRig(rig, toolName) {
     /** Waits for something that the tool brings about. */
     async eventually(check) {
       let [failure, nudged] = [undefined, 0];
-      for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await sleep(300)) {
+      for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await sleep(500)) {
         if (Date.now() - nudged > NUDGE_MS) [nudged] = [Date.now(), await tool.nudge()];
         try {
           return await check();
@@ -120,7 +130,8 @@ export async function startRig(rig, toolName) {
         kubeconfig: clusters.map(({ kubeconfig }) => kubeconfig).join(delimiter),
         timeout: 30,
       });
-      return findDrift(contexts, rendering, rendering.fleet.clusters);
+      const running = rendering.fleet.clusters.filter(({ name }) => name in CLUSTERS);
+      return findDrift(contexts, rendering, running);
     },
 
     /** Each cluster's guard serves the newest commit. */

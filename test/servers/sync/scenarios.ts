@@ -1,6 +1,7 @@
-import { afterAll, beforeAll, describe } from 'vitest';
+import { afterAll, afterEach, beforeAll, describe } from 'vitest';
 import { startRig } from './rig.js';
 import { applying } from './scenarios/applying.js';
+import { guarding } from './scenarios/guarding.js';
 import { installing } from './scenarios/installing.js';
 import { leaving } from './scenarios/leaving.js';
 import { outages } from './scenarios/outages.js';
@@ -13,8 +14,10 @@ import { yielding } from './scenarios/yielding.js';
 export function runScenarios(tool) {
   const rig = { isArgo: tool === 'argocd' };
   beforeAll(() => startRig(rig, tool));
+  // Or one failure would fail all that follow.
+  afterEach(({ task }) => task.result.state === 'fail' && rig.merge(rig.baseline()));
   afterAll(() => rig.kubelets?.forEach((kubelet) => (kubelet.isRunning = false)));
-  for (const scenarios of [installing, applying, removing, yielding, outages, leaving, predicting])
+  for (const scenarios of [installing, applying, removing, yielding, guarding, outages, leaving, predicting])
     describe(scenarios.name, () => scenarios(rig));
   trying(rig);
 }

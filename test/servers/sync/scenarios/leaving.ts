@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { cluster } from '../../../support/objects.js';
+import { fleetmoor } from '../../../support/tools.js';
 import { firstReleaseObjects } from '../fixtures.js';
 import { CLUSTERS } from '../rig.js';
 
@@ -21,10 +22,30 @@ export function leaving(rig) {
       await rig.merge({ 'clusters.yaml': [CLUSTERS.edge] });
       await rig.eventually(async () => expect(await names()).not.toContain('shop-east'));
       await rig.atRest(rig.expected().filter((name) => name !== 'shop-east'));
+      const tryDelete = async () => (await rig.east.kubectl('-n shop delete configmap conf --dry-run=server')).stderr;
+      await rig.eventually(async () => expect(await tryDelete()).toMatch(/^Warning: The fleet has no cluster east/));
+      await rig.east.must('-n fleetmoor-system delete pods --all');
+      await rig.eventually(async () => expect(await tryDelete()).toMatch(/^Warning: The fleet has no cluster east/));
       await rig.merge({ 'clusters.yaml': [CLUSTERS.east, cluster('other', { syncMode: 'Pull' })] });
       await rig.atRest(['shop.hub', 'shop-east']);
       await rig.provoke();
       await rig.merge({ 'clusters.yaml': Object.values(CLUSTERS) });
+    }),
+  );
+
+  test(
+    "unjoin's commands remove the guard and the tool's objects",
+    survives(async () => {
+      const { stdout } = fleetmoor(['unjoin', 'edge', rig.repo.work]);
+      await rig.merge({});
+      for (const [, args] of stdout.matchAll(/^ {2}kubectl (.*)$/gm)) await rig.edge.must(args);
+      await rig.provoke();
+      expect([await names(), (await rig.edge.kubectl('get namespace fleetmoor-system')).ok]).toEqual([
+        ['shop-east', 'shop.hub'],
+        false,
+      ]);
+      await rig.merge({ 'clusters.yaml': Object.values(CLUSTERS) });
+      await rig.install('pull/edge.yaml');
     }),
   );
 

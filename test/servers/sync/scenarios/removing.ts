@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { configMap, deployment, namespace, placed } from '../../../support/objects.js';
+import { cluster, configMap, deployment, namespace, placed } from '../../../support/objects.js';
 import { claim } from '../../../support/repo.js';
 import { custom, definition, KEEP, SUSPENDED } from '../fixtures.js';
 import { CLUSTERS } from '../rig.js';
@@ -31,7 +31,7 @@ export function removing(rig) {
   });
 
   test('a Namespace goes with all that is in it, under the guard', async () => {
-    await rig.change({ 'brief.yaml': [namespace('brief'), ...placed([deployment('brief/web')])] });
+    await rig.change({ 'brief.yaml': [namespace('brief'), ...placed([deployment('brief/page')])] });
     await rig.change({ 'brief.yaml': null });
     await rig.eventually(async () =>
       expect(await rig.field('namespace/brief', '.metadata.name')).toContain('NotFound'),
@@ -55,9 +55,8 @@ export function removing(rig) {
 
   test('a tainted cluster is pruned at once', async () => {
     const taints = [{ key: 'leaving', effect: 'NoExecute' }];
-    await rig.change({
-      'clusters.yaml': Object.values(CLUSTERS).map((one) => ({ ...one, spec: { ...one.spec, taints } })),
-    });
+    const tainted = Object.values(CLUSTERS).map((one) => ({ ...one, spec: { ...one.spec, taints } }));
+    await rig.change({ 'clusters.yaml': [...tainted, cluster('spare', { syncMode: 'Pull' })] });
     await gone('shop/deployment/web');
     await rig.change({ 'clusters.yaml': Object.values(CLUSTERS) });
   });

@@ -80,7 +80,14 @@ export function yielding(rig) {
     await rig.atRest();
     expect(await live()).toEqual(['2 app:2 side:2 2', '9']);
 
-    await rig.merge(rig.fleet());
+    // An ignored field that the repo drops must not stop the sync.
+    const sized = deployment('shop/sized', { container: { resources: { limits: { cpu: '1' } } } });
+    for (const one of [sized, deployment('shop/sized')]) {
+      await rig.merge({ 'sized.yaml': placed([one]) });
+      await rig.atRest();
+    }
+
+    await rig.merge({ ...rig.fleet(), 'sized.yaml': null });
     await rig.eventually(async () => expect(await live()).toEqual([expect.stringMatching(/^1 app:2 side:1/), '2']));
     await rig.change({ 'two.yaml': null });
   });
