@@ -16,8 +16,9 @@ export async function freePort() {
 export function start(command, args, options = {}) {
   const child = spawn(command, args, {
     stdio: ['ignore', 'pipe', 'pipe'],
-    env: { PATH: process.env.PATH },
     ...options,
+    // The Go servers otherwise spend much of their time on garbage.
+    env: { GOGC: '300', ...(options.env ?? { PATH: process.env.PATH }) },
   });
   const handle = {
     pid: child.pid,

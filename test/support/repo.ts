@@ -46,7 +46,7 @@ export function fleetRepo(origin = scratch()) {
   /** A file that is given as null is removed. */
   const commit = (files = {}) => {
     for (const [path, content] of Object.entries(files)) {
-      if (content === null) rmSync(join(work, path), { recursive: true });
+      if (content === null) rmSync(join(work, path), { recursive: true, force: true });
       else writeFiles({ [path]: content }, work);
     }
     return commitAll(work);

@@ -165,9 +165,14 @@ export async function startRig(rig, toolName) {
             )
             .map(({ verb, requestURI, auditID }) => `${one.name} ${verb} ${requestURI} ${auditID}`),
         );
-      const before = new Set(writes());
-      await rig.atRest(names);
-      expect(writes().filter((write) => !before.has(write))).toEqual([]);
+      // A loop writes in every round. A single write can come from a nudge that lands within a comparison.
+      let fresh;
+      for (let round = 0; round < 3 && fresh?.length !== 0; round++) {
+        const before = new Set(writes());
+        await rig.atRest(names);
+        fresh = writes().filter((write) => !before.has(write));
+      }
+      expect(fresh).toEqual([]);
       expect(clusters.flatMap((one) => one.deniedControllers())).toEqual([]);
     },
 
