@@ -52,7 +52,7 @@ export function outages(rig) {
     expect(await rig.both('-n shop create configmap stray')).toContain('created');
     expect(await rig.both('-n shop annotate configmap conf seen=yes', ONCALL)).toContain('annotated');
     await rig.change({ 'during.yaml': placed([configMap('shop/during')]) });
-    await rig.both('-n shop delete pods -l app=web');
+    for (const one of rig.clusters) await one.must('-n shop delete pods -l app=web');
     await rig.eventually(async () => expect(await rig.field('shop/deployment/web', '.status.readyReplicas')).toBe('2'));
     for (const kubelet of rig.kubelets) kubelet.isGuardDown = false;
     await enforcing();
