@@ -34,6 +34,7 @@ async function startSource(hub, remote) {
   const server = createServer((request, response) => response.end(archives.get(request.url.slice(1))));
   await once(server.listen(0, '127.0.0.1').unref(), 'listening');
   return async function poll() {
+    let isNews = false;
     for (const { metadata, spec, status } of remote.isDown ? [] : (await hub.api('GET', SOURCES)).body.items) {
       const commit = tipOf(remote.bare, spec.ref.branch);
       const revision = `${spec.ref.branch}@sha1:${commit}`;
@@ -51,7 +52,9 @@ async function startSource(hub, remote) {
         lastUpdateTime: new Date().toISOString(),
       };
       await hub.api('PATCH', `${SOURCES}/${metadata.name}/status`, { status: { artifact } }, MERGE);
+      isNews = true;
     }
+    return isNews;
   };
 }
 
@@ -98,11 +101,15 @@ export async function startFlux(hub, remote) {
       });
     },
 
-    /** What `flux reconcile` does, in place of the minutes between its rounds. */
+    /**
+     * What `flux reconcile` does, in place of the minutes between its rounds. Never on the heels of another round, which
+     * would start from a stale inventory and prune twice.
+     */
     async nudge() {
-      await poll();
+      if (await poll()) return;
+      const isIdle = ({ status }) => status?.conditions?.find(({ type }) => type === 'Ready')?.status !== 'Unknown';
       const body = { metadata: { annotations: { [REQUESTED]: new Date().toISOString() } } };
-      for (const { metadata } of await list())
+      for (const { metadata } of (await list()).filter(isIdle))
         await hub.api('PATCH', `${KUSTOMIZATIONS}/${metadata.name}?fieldManager=flux`, body, MERGE);
     },
 

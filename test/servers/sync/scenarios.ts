@@ -15,7 +15,11 @@ export function runScenarios(tool) {
   const rig = { isArgo: tool === 'argocd' };
   beforeAll(() => startRig(rig, tool));
   // Or one failure would fail all that follow.
-  afterEach(({ task }) => task.result.state === 'fail' && rig.merge(rig.baseline()));
+  afterEach(async ({ task }) => {
+    if (task.result.state !== 'fail') return;
+    for (const kubelet of rig.kubelets) kubelet.isGuardDown = false;
+    await rig.merge(rig.baseline());
+  });
   afterAll(() => rig.kubelets?.forEach((kubelet) => (kubelet.isRunning = false)));
   for (const scenarios of [installing, applying, removing, yielding, guarding, outages, leaving, predicting])
     describe(scenarios.name, () => scenarios(rig));

@@ -50,7 +50,11 @@ export function buildTools(name) {
   const { programs, from, files = [] } = MODULES[name];
   const [cwd, folder] = [join(import.meta.dirname, name), toolFolder(name)];
   const go = (...args) =>
-    execFileSync('go', args, { cwd, stdio: ['ignore', 'pipe', 'inherit'], env: { ...process.env, CGO_ENABLED: '0', GOGC: '400' } })
+    execFileSync('go', args, {
+      cwd,
+      stdio: ['ignore', 'pipe', 'inherit'],
+      env: { ...process.env, CGO_ENABLED: '0', GOGC: '400' },
+    })
       .toString()
       .trim();
   const make = (file, write) => {
