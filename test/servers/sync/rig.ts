@@ -21,7 +21,7 @@ export const CLUSTERS = { edge: cluster('edge', { syncMode: 'Pull' }), east: clu
 
 const DANGERS =
   'deleted-namespace deleted-volume deleted-crd emptied-cluster removed-cluster mass-deletion immutable-field';
-const PATIENCE_MS = Number(process.env.PATIENCE ?? 150_000);
+const PATIENCE_MS = 120_000;
 const NUDGE_MS = 5000;
 
 /** One sync tool on a hub, a Push cluster, their controllers and guards, and the repo that they follow. */
