@@ -40,12 +40,12 @@ export async function startGuard(flags, { kubeconfig, port, ready = true, comman
     'east',
     '--host',
     '127.0.0.1',
-    '--port',
-    String(port),
     '--interval',
     '0.1',
     ...(certificate?.flags ?? []),
     ...flags,
+    '--port',
+    String(port),
   ];
   const child = start(process.execPath, [command, ...args], { env });
   const send = (path, options) =>

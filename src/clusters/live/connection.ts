@@ -37,12 +37,9 @@ function tokenOf(user: Entry): string | undefined {
 }
 
 /** A bare host gets the scheme that kubectl would give it. */
-function serverOf({ fields }: Entry, user: Entry): string {
+function serverOf({ fields }: Entry): string {
   const server = textOf(fields, 'server') ?? '';
-  const hasTls = Object.entries({ ...fields, ...user.fields }).some(
-    ([key, value]) => value && /certificate|skip-tls/.test(key),
-  );
-  return server === '' || server.includes('://') ? server : `${hasTls ? 'https' : 'http'}://${server}`;
+  return server === '' || server.includes('://') ? server : `http://${server}`;
 }
 
 function impersonation({ fields }: Entry): Record<string, string | string[]> {
@@ -92,7 +89,7 @@ function credentialsOf(user: Entry, cluster: Entry, seconds: number): () => Prom
 /** The way to a cluster as kubectl would take it. client-node supplies TLS, the proxies and the auth providers. */
 export function connectionTo(cluster: Entry = NOBODY, user: Entry = NOBODY, seconds: number): Connection {
   const { fields } = cluster;
-  const server = serverOf(cluster, user);
+  const server = serverOf(cluster);
   const isPlain = server.startsWith('http:');
   const proxy =
     textOf(fields, 'proxy-url') ??

@@ -63,7 +63,12 @@ beforeAll(async () => {
   const failover = { application: { decisionConditions: { tolerationSeconds: 0 } } };
   const settings = synced('argocd', { guard: { image: 'fleetmoor:1', breakGlass: { groups: ['oncall'] } } });
   dir = writeFiles({
-    'fleet.yaml': [settings, cluster('east'), namespace('shop'), ...placed(OBJECTS, {}, { failover })],
+    'fleet.yaml': [
+      settings,
+      cluster('east'),
+      namespace('shop'),
+      ...placed(OBJECTS, {}, { failover, propagateDeps: true }),
+    ],
   });
   await renderToDisk(dir);
   const port = await freePort();

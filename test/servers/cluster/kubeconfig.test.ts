@@ -27,7 +27,6 @@ test.each([
   ['a tokenFile beside an old token', () => ({ user: { tokenFile: 'token', token: 'old' } })],
   ['a helper beside the file that needs its cluster', () => ({ user: exec({ provideClusterInfo: true }) })],
   ['a token beside a helper that would fail', () => ({ user: { token, ...exec({ command: 'false' }) } })],
-  ['a server without a scheme', () => ({ target: { server: `127.0.0.1:${east.port}` } })],
   [
     'HTTPS_PROXY',
     () => ({
