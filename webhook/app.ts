@@ -2,6 +2,7 @@ import type { RequestListener, ServerResponse } from 'node:http';
 import express from 'express';
 import type { Logger } from 'pino';
 import { MEBIBYTE } from '../src/base/limits.js';
+import { isProgram } from '../src/compare/allowances.js';
 import { describe } from '../src/model/kube/identity.js';
 import { decide, type Verdict } from './decide.js';
 import type { Metrics } from './metrics.js';
@@ -48,7 +49,7 @@ function refuse(response: ServerResponse, status: number, reason: string): void 
 
 function validator({ store, metrics, log, onDenial }: AppParts): RequestListener {
   const readJson = express.json({ limit: MAX_REQUEST_BYTES, inflate: false });
-  const answer = (body: unknown, response: ServerResponse): void => {
+  const answer = async (body: unknown, response: ServerResponse, mayWait = true): Promise<void> => {
     const request = parseReview(body);
     // Read once, so that one decision sees one commit.
     const { state, problem, standingDown } = store;
@@ -56,6 +57,9 @@ function validator({ store, metrics, log, onDenial }: AppParts): RequestListener
     if (!state) return refuse(response, 503, 'The desired state is not loaded yet.');
     const started = performance.now();
     const verdict = decide(request, state, Date.now());
+    // The sync tool may be a commit ahead, and a controller acts at once on what that applies, such as a new autoscaler.
+    if (!verdict.allowed && mayWait && isProgram(request.caller))
+      return store.catchUp().then(() => answer(body, response, false));
     metrics.record(verdict, (performance.now() - started) / 1000);
     const message =
       problem && verdict.message
@@ -80,12 +84,10 @@ function validator({ store, metrics, log, onDenial }: AppParts): RequestListener
       // The parser's own message quotes the body, which may be a Secret.
       if (unread?.status === 413) return refuse(response, 413, 'The request is over the limit of 8 MiB.');
       if (unread) return refuse(response, unread.status ?? 500, 'The request cannot be read.');
-      try {
-        answer((request as { body?: unknown }).body, response);
-      } catch {
+      answer((request as { body?: unknown }).body, response).catch(() => {
         log.error('a request could not be answered');
         if (!response.headersSent) refuse(response, 500, 'The request could not be answered.');
-      }
+      });
     });
   };
 }

@@ -38,6 +38,14 @@ describe('with a folder', () => {
     for (const line of guard.child.output.trim().split('\n')) expect(JSON.parse(line)).toHaveProperty('level');
   });
 
+  test('before it denies a controller, it looks for a newer output', async () => {
+    const dir = await renderWith('one');
+    const guard = await startGuard(['--dir', join(dir, 'rendered'), '--interval', '3600']);
+    await renderWith('two', dir);
+    const isAllowed = async (user) => (await guard.validate(review(conf('one'), conf('two'), { user }))).allowed;
+    expect([await isAllowed('dev'), await isAllowed('system:serviceaccount:ops:robot')]).toEqual([false, true]);
+  });
+
   test('bad requests get a 4xx that does not quote them, and the server carries on', async () => {
     const guard = await startGuard(['--dir', join(await renderWith('one'), 'rendered')]);
     const bodies = [

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { InstalledDefinitions } from '../../src/clusters/live/definitions.js';
 import { DesiredState } from '../../src/compare/desired.js';
@@ -11,6 +12,8 @@ import type { Source } from './source.js';
 export type DefinitionLookup = (objects: readonly KubeObject[]) => Promise<InstalledDefinitions>;
 
 const DEFINITIONS_AGAIN_MS = 30_000;
+/** Well within the API server's patience. */
+const CATCH_UP_MS = 3000;
 
 /** Holds the last good state, and replaces it only with a whole new one. */
 export class StateStore {
@@ -24,6 +27,8 @@ export class StateStore {
   private lacking?: { since: number; found: number };
   private version?: string;
   private broken?: { version: string; problem: string };
+  private refreshing = Promise.resolve();
+  private hurried = { at: 0, done: Promise.resolve() };
   private readonly reader: FolderReader;
 
   constructor(
@@ -35,7 +40,22 @@ export class StateStore {
     this.reader = new FolderReader(cluster);
   }
 
-  async refresh(): Promise<void> {
+  /** Never two at once. */
+  refresh(): Promise<void> {
+    return (this.refreshing = this.refreshing.then(() => this.refreshOnce()));
+  }
+
+  /** A refresh ahead of its turn, for a request that cannot wait long. However many ask, the source is asked seldom. */
+  catchUp(): Promise<unknown> {
+    if (!this.problem && Date.now() - this.hurried.at >= CATCH_UP_MS)
+      this.hurried = {
+        at: Date.now(),
+        done: Promise.race([this.refresh(), sleep(CATCH_UP_MS, undefined, { ref: false })]),
+      };
+    return this.hurried.done;
+  }
+
+  private async refreshOnce(): Promise<void> {
     try {
       const version = await this.source.version();
       if (version === this.broken?.version) throw new Error(this.broken.problem);

@@ -106,7 +106,16 @@ test('an autoscaled workload may be scaled, but not stopped; one that is stopped
 test('an autoscaler is judged alike at either version', async () => {
   const patch = (version, body, options) =>
     verdict(
-      ['-n', 'shop', 'patch', `hpa.${version}.autoscaling`, 'old', '--type=merge', '-p', JSON.stringify(body)],
+      [
+        '-n',
+        'shop',
+        'patch',
+        `horizontalpodautoscalers.${version}.autoscaling`,
+        'old',
+        '--type=merge',
+        '-p',
+        JSON.stringify(body),
+      ],
       options,
     );
   const cpu = (averageUtilization) => ({

@@ -176,7 +176,7 @@ describe('with the guard killed', () => {
     ['scale deployment web --replicas=8', ONCALL],
     ['scale deployment api --replicas=4', controller('horizontal-pod-autoscaler')],
     ['scale deployment free --replicas=4', controller('horizontal-pod-autoscaler')],
-    ['annotate deployment web deployment.kubernetes.io/revision=7', controller('deployment-controller')],
+    ['annotate --overwrite deployment web deployment.kubernetes.io/revision=7', controller('deployment-controller')],
     [
       'patch service web --subresource=status -p {"status":{"conditions":[{"type":"A","status":"True","reason":"B","message":"","lastTransitionTime":"2027-01-01T00:00:00Z"}]}}',
       { as: 'load-balancer' },
