@@ -53,8 +53,11 @@ function validator({ store, metrics, log, onDenial }: AppParts): RequestListener
     const request = parseReview(body);
     // Read once, so that one decision sees one commit.
     const { state, problem, standingDown } = store;
-    if (!request) return refuse(response, 400, 'Expected an AdmissionReview of admission.k8s.io/v1.');
-    if (!state) return refuse(response, 503, 'The desired state is not loaded yet.');
+    if (!request || !state) {
+      if (request) refuse(response, 503, 'The desired state is not loaded yet.');
+      else refuse(response, 400, 'Expected an AdmissionReview of admission.k8s.io/v1.');
+      return;
+    }
     const started = performance.now();
     const verdict = decide(request, state, Date.now());
     // The sync tool may be a commit ahead, and a controller acts at once on what that applies, such as a new autoscaler.

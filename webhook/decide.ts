@@ -1,4 +1,4 @@
-import { child, isSameJson, valueAt } from '../src/base/json.js';
+import { valueAt } from '../src/base/json.js';
 import { type Allowance, allows, appliesTo, isAmong, type Situation } from '../src/compare/allowances.js';
 import type { DesiredState } from '../src/compare/desired.js';
 import { describeField, type Difference } from '../src/compare/differences.js';

@@ -35,11 +35,11 @@ function targetOf(source: JsonObject): JsonObject {
 }
 
 function metricAtV2(metric: Json): Json {
-  const sources = Object.entries(objectAt(metric, [])).map(([key, source]) => {
-    if (!isObject(source)) return [key, source] as const;
+  const sources = Object.entries(objectAt(metric, [])).map(([key, source]): [string, Json | undefined] => {
+    if (!isObject(source)) return [key, source];
     const { name, container, metricName, selector = source.metricSelector, target: describedObject } = source;
     const described = metricName === undefined ? undefined : { name: metricName, selector };
-    return [key, { name, container, describedObject, metric: described, target: targetOf(source) }] as const;
+    return [key, { name, container, describedObject, metric: described, target: targetOf(source) }];
   });
   return Object.fromEntries(sources);
 }

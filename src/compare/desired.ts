@@ -1,3 +1,4 @@
+import { memoize } from '../base/collections.js';
 import { UserError } from '../base/diagnostics.js';
 import { fromPointer, type Path, stringAt, withoutValue } from '../base/json.js';
 import {
@@ -64,10 +65,11 @@ export class DesiredState {
   private readonly kindsByResource = new Map<string, string>();
   private readonly autoscaled: ReadonlyMap<string, boolean>;
   /** By what holds them, one object each. */
-  private readonly held = new Map<string, KubeObject>();
+  private held?: ReadonlyMap<string, KubeObject>;
+  private readonly compared = memoize(asCompared);
   private readonly normals = new Map<KubeObject, NormalMap>();
 
-  /** `installed` are the CustomResourceDefinitions that the cluster has from elsewhere. */
+  /** `installed` are the CustomResourceDefinitions that the cluster has from elsewhere. Requests wait for this, so it does little. */
   constructor(
     readonly all: readonly KubeObject[],
     readonly revision?: string,
@@ -77,9 +79,8 @@ export class DesiredState {
     const types = new Map<string, KubeObject>();
     for (const object of all) {
       // What SOPS has encrypted cannot be compared.
-      if (object.sops === undefined) this.objects.set(keyOf(object), asCompared(object));
+      if (object.sops === undefined) this.objects.set(keyOf(object), object);
       types.set(`${object.apiVersion} ${object.kind}`, object);
-      for (const holder of holdersOf(object)) this.held.set(holder, object);
     }
     this.autoscaled = autoscaledAmong(all);
     for (const type of types.values())
@@ -100,15 +101,18 @@ export class DesiredState {
 
   /** A kind of unknown scope is rendered into `default`, even if it has no namespace. */
   get(identity: Identity): KubeObject | undefined {
-    return (
+    const found =
       this.objects.get(identityKey(identity)) ??
-      (identity.namespace ? undefined : this.objects.get(identityKey({ ...identity, namespace: 'default' })))
-    );
+      (identity.namespace ? undefined : this.objects.get(identityKey({ ...identity, namespace: 'default' })));
+    return found && this.compared(found);
   }
 
   /** One of the objects that would go with a Namespace or a definition. */
   heldBy(holder: KubeObject): KubeObject | undefined {
-    return this.held.get(holderName(holder) ?? '');
+    const name = holderName(holder);
+    if (name === undefined) return undefined;
+    this.held ??= new Map(this.all.flatMap((object) => holdersOf(object).map((one) => [one, object] as const)));
+    return this.held.get(name);
   }
 
   kindOf(group: string, plural: string): string | undefined {

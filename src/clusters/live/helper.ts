@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { text } from 'node:stream/consumers';
+import { isatty } from 'node:tty';
 import pLimit from 'p-limit';
 import { errorCode } from '../../base/files/system-error.js';
 import { type JsonObject, listAt, objectAt, stringAt } from '../../base/json.js';
@@ -32,7 +33,7 @@ function parseCredential(output: string): Credential | undefined {
 async function run({ fields, resolve }: Entry, cluster: JsonObject, seconds: number): Promise<Credential> {
   const exec = objectAt(fields, ['exec']);
   const command = textOf(exec, 'command') ?? '';
-  const interactive = exec.interactiveMode !== 'Never' && Boolean(process.stdin.isTTY && process.stderr.isTTY);
+  const interactive = exec.interactiveMode !== 'Never' && isatty(0) && isatty(2);
   const info = {
     apiVersion: exec.apiVersion,
     kind: 'ExecCredential',
