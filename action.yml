@@ -47,6 +47,11 @@ runs:
           npm ci --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error
           npm run --silent build
         fi
+    - name: Install the locked Helm and kustomize
+      shell: bash
+      env:
+        INPUT_PATH: ${{ inputs.path }}
+      run: bash "$GITHUB_ACTION_PATH/action/tools.sh" "$INPUT_PATH/fleetmoor.lock" "$RUNNER_TEMP/fleetmoor-tools" >>"$GITHUB_PATH"
     - name: Run Fleetmoor
       id: fleetmoor
       shell: bash

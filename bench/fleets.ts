@@ -27,7 +27,7 @@ const inShop = (apiVersion: string, kind: string, name: string, rest = {}): Json
 const site = (cluster: string): Json => inShop('v1', 'ConfigMap', 'site', { data: { cluster } });
 const NAMESPACE = { apiVersion: 'v1', kind: 'Namespace', metadata: { name: 'shop' } };
 
-function write(dir: string, path: string, documents: readonly Json[]): void {
+export function write(dir: string, path: string, documents: readonly Json[]): void {
   mkdirSync(dirname(join(dir, path)), { recursive: true });
   writeFileSync(join(dir, path), documents.map((one) => writeYaml(one)).join('---\n'));
 }

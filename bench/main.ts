@@ -1,10 +1,20 @@
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { charts } from './charts.js';
 import { guard } from './guard.js';
 import { help, kustomize, mesh, scale, standard, unique } from './render.js';
 
-const PARTS: Record<string, (dir: string) => unknown> = { help, standard, kustomize, unique, mesh, guard, scale };
+const PARTS: Record<string, (dir: string) => unknown> = {
+  help,
+  standard,
+  kustomize,
+  unique,
+  mesh,
+  charts,
+  guard,
+  scale,
+};
 const wanted = process.argv.slice(2);
 const scratch = mkdtempSync(join(tmpdir(), 'fleetmoor-bench-'));
 

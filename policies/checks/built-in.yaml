@@ -13,6 +13,7 @@ resilience: [error, 'An outage breaks a service that is promised to survive it.'
 repeated-job: [warning, 'A Job has a time to live, so the sync tool runs it again and again.']
 waits-for-health: [warning, "An Argo CD wave or hook holds up a cluster's sync while anything there is unhealthy."]
 pod-before-account: [warning, "A Pod that arrives with its ServiceAccount stops a cluster's sync under Flux."]
+helm-hook: [error, 'A manifest is a Helm hook for a test, a rollback or an uninstall, which Flux would run at once.']
 expired-exception: [warning, "One of the guard's exceptions has ended, and still keeps the sync tool from repairing."]
 undone-exception: [warning, "One of the guard's exceptions is too wide to be passed on to the sync tool."]
 ignored-change: [warning, 'A field changes that the sync tool is told to leave alone.']

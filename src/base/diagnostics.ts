@@ -48,6 +48,12 @@ export class UserError extends Error {
     super(message);
   }
 
+  /** The same error, with a place if it had none. */
+  orAt(location: Location): UserError {
+    const type = this instanceof Unreadable ? Unreadable : UserError;
+    return this.location ? this : new type(this.message, this.remedy, location);
+  }
+
   toDiagnostic(): Diagnostic {
     return { severity: 'error', message: this.message, remedy: this.remedy, location: this.location };
   }

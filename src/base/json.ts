@@ -111,3 +111,14 @@ export function isSameJson(a: Json | undefined, b: Json | undefined): boolean {
     keys.length === Object.keys(b).length && keys.every((key) => Object.hasOwn(b, key) && isSameJson(a[key], b[key]))
   );
 }
+
+/** The path to a field in which two unequal values differ. */
+export function firstDifference(a: Json | undefined, b: Json | undefined): Path {
+  if (typeof a !== 'object' || typeof b !== 'object' || !a || !b) return [];
+  const [ours, theirs] = [a, b].map((value) => new Map(Object.entries(value))) as [
+    Map<string, Json>,
+    Map<string, Json>,
+  ];
+  const key = [...ours.keys(), ...theirs.keys()].find((one) => !isSameJson(ours.get(one), theirs.get(one)));
+  return key === undefined ? [] : [key, ...firstDifference(ours.get(key), theirs.get(key))];
+}

@@ -9,3 +9,6 @@ export const MAX_TEMPLATE_SECONDS = 10;
 export const MAX_TEMPLATE_LIST = 1_000_000;
 /** All the values that one expansion builds, kept or not. */
 export const MAX_TEMPLATE_WORK_BYTES = 512 * MEBIBYTE;
+/** A chart or a base with all that it holds, unpacked. Helm's own limit is the same. */
+export const MAX_SOURCE_BYTES = 100 * MEBIBYTE;
+export const MAX_TOOL_MEMORY_BYTES = 2048 * MEBIBYTE;

@@ -8,10 +8,12 @@ import { EXIT, printDiagnostics } from './console.js';
 import type { DiffFlags } from './diff.js';
 import type { ExplainFlags } from './explain.js';
 import type { GuardFlags } from './guard.js';
+import type { ImportFlags } from './import.js';
 import { addLiveCommands } from './live-commands.js';
 import type { PublishFlags } from './publish.js';
 import type { RenderFlags } from './render.js';
 import type { SimulateFlags } from './simulate.js';
+import type { VendorFlags } from './vendor.js';
 
 // Each command is imported when it runs, so that none pays for another's libraries.
 
@@ -27,6 +29,26 @@ program
   .addArgument(fleetFolder())
   .action(async (dir: string) => {
     process.exitCode = (await import('./init.js')).initCommand(dir);
+  });
+
+program
+  .command('import')
+  .description('add the declarations for a repo that Argo CD, Flux or kustomize overlays drive today')
+  .addArgument(fleetFolder())
+  .option('--clusters <file>', "Argo CD's cluster Secrets, for their names and labels", filled)
+  .addOption(format())
+  .action(async (dir: string, flags: ImportFlags) => {
+    process.exitCode = await (await import('./import.js')).importCommand(dir, flags);
+  });
+
+program
+  .command('vendor')
+  .description('fetch, check and lock remote charts and bases')
+  .addArgument(fleetFolder())
+  .option('--update', 'resolve every range anew, and lock the installed tools')
+  .addOption(format())
+  .action(async (dir: string, flags: VendorFlags) => {
+    process.exitCode = await (await import('./vendor.js')).vendorCommand(dir, flags);
   });
 
 program

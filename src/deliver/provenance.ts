@@ -54,7 +54,7 @@ async function renderEarlier(request: Request, { source, health }: Sources): Pro
   const present = { commit: request.source, fleet: head.fleet };
   const fleetAt = async (commit: string): ReturnType<typeof findFleet> => {
     if (!(await isAncestor(place.git, ORIGIN, commit, request.source))) return undefined;
-    return findFleet(place, commit, present);
+    return findFleet(place, commit, present, { store: request.store });
   };
   const past = await fleetAt(source);
   const recorded = health === undefined ? undefined : (await fleetAt(health))?.attempt?.fleet;

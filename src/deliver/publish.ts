@@ -112,8 +112,9 @@ async function push(request: Request, sourceBranch: string, isSound: boolean): P
 export async function publish(dir: string, options: PublishOptions): Promise<Publication> {
   const place = repoFolderOf(dir);
   const source = await place.git.commitOf(options.ref);
+  const store = new Map<string, string>();
   // From the commit and not the work tree, so that the output is what its message says.
-  const result = await renderRevision(dir, source);
+  const result = await renderRevision(dir, source, { store, isExact: true });
   const checked = options.allRules ? await checkRendering(result, undefined) : { ...result, findings: [] };
   const [diagnostics, findings] = [[...checked.diagnostics], [...checked.findings]];
   const isSound = ![...diagnostics, ...findings].some(isError);
@@ -123,7 +124,7 @@ export async function publish(dir: string, options: PublishOptions): Promise<Pub
   try {
     // A commit with errors may still record a failover.
     if (head && (isSound || head.fleet.observed)) {
-      const request = { place, source, head, remote: options.remote, ...destinationOf(head.fleet) };
+      const request = { place, source, head, store, remote: options.remote, ...destinationOf(head.fleet) };
       ({ branch } = request);
       attempt = await push(request, options.sourceBranch ?? (await defaultSourceBranch(place.git)), isSound);
       findings.push(...(attempt.findings ?? []));

@@ -2,6 +2,7 @@ import { UserError } from '../base/diagnostics.js';
 import { type RepoFolder, repoPathOf } from '../base/git/repo-folder.js';
 import type { Fleet } from '../model/fleet.js';
 import { outputLocation } from '../model/layout.js';
+import type { Store } from '../render/expand/tools/cache.js';
 import type { Rendering } from '../render/pipeline.js';
 
 /** The remote that holds the fleet's source. */
@@ -21,6 +22,8 @@ export interface Request extends Destination {
   readonly head: Rendering;
   /** The remote that holds the output. */
   readonly remote: string;
+  /** For what charts yield. It is this run's own, as a pull request may have written to the one on disk. */
+  readonly store: Store;
 }
 
 export function destinationOf({ settings }: Fleet): Destination {

@@ -32,11 +32,14 @@ export async function requireMerged({ place, source }: Request, branch: string, 
  * True if the branch now gives another output, which is then the one to publish. It asks the source branch and not the
  * output's history, as a newer run that changed nothing leaves no trace there.
  */
-export async function isSuperseded({ place, source, head, branch, path }: Request, tip: string): Promise<boolean> {
+export async function isSuperseded(
+  { place, source, head, branch, path, store }: Request,
+  tip: string,
+): Promise<boolean> {
   const outside = path === '' || `${place.folder}/`.startsWith(`${path}/`) ? [] : [`:(top,literal,exclude)${path}`];
   const paths = [`:(top,literal)${place.folder}`, ...outside];
   if ((await place.git.run('diff-tree', '-r', '--name-only', source, tip, '--', ...paths)) === '') return false;
-  const newest = (await renderCommit(place, tip))?.rendering;
+  const newest = (await renderCommit(place, tip, { store }))?.rendering;
   return !(
     newest?.fleet.settings?.spec.git &&
     newest.fleet.settings.name === head.fleet.settings?.name &&

@@ -1,3 +1,4 @@
+import type { Path } from '../base/json.js';
 import type { Origin, YamlDocument } from '../base/origin.js';
 import type { KubeObject, Labels } from './kube/identity.js';
 import type { ScopeLookup } from './kube/scope.js';
@@ -12,8 +13,10 @@ import type { PropagationSpec } from './schema/propagation.js';
 import type { QuotaSpec } from './schema/quota.js';
 
 export interface SourceDocument extends YamlDocument {
-  /** The clusters that a per-cluster template yielded this for. Absent: the document holds for all. */
+  /** The clusters that its template, folder or release has it for. Absent: the document holds for all. */
   readonly clusters?: ReadonlySet<string>;
+  /** It is in a Cluster's own folder, so no policy has a say. */
+  readonly pinned?: boolean;
   /** The whole text of a SOPS-encrypted file, which is written out as it is. */
   readonly encryptedText?: string;
 }
@@ -62,10 +65,52 @@ export interface DeclarationsByRole {
   external: ExternalService;
 }
 
+/** A field that a rule set or removed. */
+export interface FieldChange {
+  readonly field: Path;
+  readonly by: Declaration<unknown>;
+  /** The rule's place within that declaration. */
+  readonly rule: Path;
+}
+
+/** A HelmRelease or a Kustomization, as one cluster has it. */
+export interface Release {
+  readonly key: string;
+  readonly object: KubeObject;
+  readonly source: Origin & { readonly object?: KubeObject };
+  readonly changes: readonly FieldChange[];
+  /** What it yields is marked alike. */
+  readonly preserved?: boolean;
+  readonly suspended?: boolean;
+}
+
+/** How a chart or a kustomization came to give an object. */
+export interface Yield {
+  /** By cluster. */
+  readonly releases: ReadonlyMap<string, Release>;
+  readonly chart?: {
+    readonly name: string;
+    readonly version: string;
+    readonly hasHooks: boolean;
+    readonly isInRepo: boolean;
+  };
+  /** A chart's template, or the manifest that kustomize started from. */
+  readonly origin?: string;
+  /** The name of a generated ConfigMap or Secret, less its hash. */
+  readonly stem?: string;
+  /** Helm or Flux would never delete it. */
+  readonly isKept?: boolean;
+  /** A Namespace that is made only where nothing else makes it. */
+  readonly isFallback?: boolean;
+}
+
 /** A manifest to be placed. */
 export interface Resource extends Omit<SourceDocument, 'value'> {
   readonly key: string;
   readonly object: KubeObject;
+  /** Expansion uses it up: it is a release, or something that one reads. So it is overridden, and never written. */
+  readonly consumed?: 'release' | 'input';
+  readonly yielded?: Yield;
 }
 
 /** A repo's content, checked and sorted. */
@@ -91,3 +136,6 @@ export interface Fleet {
   readonly resources: readonly Resource[];
   readonly scopeOf: ScopeLookup;
 }
+
+/** A repo's declarations, without its manifests. */
+export type Declared = Omit<Fleet, 'resources' | 'scopeOf'>;

@@ -5,7 +5,7 @@ import type { Resource } from './fleet.js';
 import { partsOf } from './policy-parts.js';
 import { Remarks } from './remarks.js';
 import type { ResourceSelector } from './schema/common.js';
-import type { SelectingPolicy } from './selectors.js';
+import { ANY, hasWildcard, type SelectingPolicy } from './selectors.js';
 
 /** What a selector that matches nothing was likely meant to say, if the repo shows it. */
 function likelySlip(
@@ -48,10 +48,10 @@ export function reportIdleSelectors(
   const selectors = partsOf(policy.spec.resourceSelectors, ['resourceSelectors']);
   const idle = selectors.filter(({ value }) => !used.has(value));
   for (const { value, path } of idle) {
-    const slip = likelySlip(value, policy, resourcesByKind);
+    const slip = hasWildcard(value) ? undefined : likelySlip(value, policy, resourcesByKind);
     if (!slip && !value.name && idle.length < selectors.length) continue;
     const where = policy.namespace ? ` in the namespace ${policy.namespace}` : '';
-    const message = `this selector matches no ${value.kind}${value.name ? ` named ${value.name}` : ''}${where}`;
+    const message = `this selector matches no ${value.kind === ANY ? 'object' : value.kind}${value.name ? ` named ${value.name}` : ''}${where}`;
     new Remarks(policy, diagnostics).warn(path, message, slip ?? 'Correct it, or remove it.');
   }
 }

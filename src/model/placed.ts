@@ -1,21 +1,13 @@
 import type { Path } from '../base/json.js';
 import type { Origin } from '../base/origin.js';
-import type { Declaration } from './fleet.js';
+import type { FieldChange, Resource } from './fleet.js';
 import type { KubeObject } from './kube/identity.js';
-
-/** A field that a rule set or removed. */
-export interface FieldChange {
-  readonly field: Path;
-  readonly by: Declaration<unknown>;
-  /** The rule's place within that declaration. */
-  readonly rule: Path;
-}
 
 /** An object on its way to a cluster. Clusters that get the same content share one of these. */
 export interface PlacedObject {
   readonly key: string;
   readonly object: KubeObject;
-  readonly source: Origin & { readonly encryptedText?: string; readonly object?: KubeObject };
+  readonly source: Origin & Partial<Pick<Resource, 'encryptedText' | 'object' | 'consumed' | 'yielded'>>;
   /** Oldest first. */
   readonly changes: readonly FieldChange[];
   /** For an object that Fleetmoor made: by which stage, and why it is here. `source` is then what caused it. */

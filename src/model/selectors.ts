@@ -1,6 +1,7 @@
 import { getOrCreate } from '../base/collections.js';
 import type { Declaration } from './fleet.js';
-import { type KubeObject, type Labels, labelsOf, labelValue } from './kube/identity.js';
+import type { ObjectType } from './kube/definitions.js';
+import { groupOf, type KubeObject, type Labels, labelsOf, labelValue } from './kube/identity.js';
 import type { LabelSelector, ResourceSelector } from './schema/common.js';
 
 export function matchesLabels({ matchLabels = {}, matchExpressions = [] }: LabelSelector, labels: Labels): boolean {
@@ -20,39 +21,61 @@ export type SelectingPolicy = Declaration<{ readonly resourceSelectors?: readonl
 export interface SelectorMatch<P> {
   readonly policy: P;
   readonly selector: ResourceSelector;
-  /** 3 by name, 2 by labels, 1 by kind alone. */
+  /** 3 by name, 2 by labels, 1 by kind alone, and less with a wildcard. */
   readonly rank: number;
 }
 
-function rankOf({ name, labelSelector }: ResourceSelector): number {
-  if (name) return 3;
-  return labelSelector ? 2 : 1;
+export const ANY = '*';
+
+export function hasWildcard({ apiVersion, kind }: ResourceSelector): boolean {
+  return kind === ANY || apiVersion.endsWith(ANY);
 }
 
-function slot(type: { apiVersion: string; kind: string }, namespace: string, name: string): string {
+function rankOf(selector: ResourceSelector): number {
+  const { name, labelSelector, apiVersion, kind } = selector;
+  const narrowness = name ? 3 : labelSelector ? 2 : 1;
+  if (!hasWildcard(selector)) return narrowness;
+  const ofType =
+    kind === ANY ? Number(apiVersion !== ANY) + Number(!apiVersion.endsWith(ANY)) : 3 + Number(apiVersion !== ANY);
+  return (narrowness + ofType / 5) / 4;
+}
+
+function slot(type: ObjectType, namespace: string, name: string): string {
   return `${type.apiVersion} ${type.kind} ${namespace} ${name}`;
+}
+
+/** Every way in which a selector can name an object's type. */
+function spellingsOf({ apiVersion, kind }: ObjectType): ObjectType[] {
+  return [apiVersion, `${groupOf(apiVersion)}/${ANY}`, ANY].flatMap((version) => [
+    { apiVersion: version, kind },
+    { apiVersion: version, kind: ANY },
+  ]);
 }
 
 /** Finds the selectors that match an object without scanning every policy. */
 export class SelectorIndex<P extends SelectingPolicy> {
   private readonly slots = new Map<string, SelectorMatch<P>[]>();
+  private hasWildcards = false;
 
   constructor(policies: readonly P[]) {
     for (const policy of policies) {
       for (const selector of policy.spec.resourceSelectors ?? []) {
         const namespace = selector.namespace || policy.namespace;
         if (policy.namespace && namespace !== policy.namespace) continue;
+        this.hasWildcards ||= hasWildcard(selector);
         const key = slot(selector, namespace ?? '', selector.name ?? '');
         getOrCreate(this.slots, key, () => []).push({ policy, selector, rank: rankOf(selector) });
       }
     }
   }
 
-  matches(object: KubeObject): SelectorMatch<P>[] {
+  /** `stem` is the name that kustomize was given, before it added a hash. */
+  matches(object: KubeObject, stem?: string): SelectorMatch<P>[] {
     const { namespace, name } = object.metadata;
     const labels = labelsOf(object);
+    const [types, names] = [this.hasWildcards ? spellingsOf(object) : [object], stem ? [name, stem, ''] : [name, '']];
     return (namespace ? [namespace, ''] : [''])
-      .flatMap((inNamespace) => [slot(object, inNamespace, name), slot(object, inNamespace, '')])
+      .flatMap((inNamespace) => types.flatMap((type) => names.map((one) => slot(type, inNamespace, one))))
       .flatMap((key) => this.slots.get(key) ?? [])
       .filter(({ selector }) => selector.name || matchesLabels(selector.labelSelector ?? {}, labels));
   }

@@ -26,7 +26,7 @@ export const FLUX = {
 /** Each makes its tool skip the object while still counting it as wanted, so it is not changed, nor pruned while its file stays. */
 export const SUSPENSION = { argocd: { [ARGO.hook]: 'Skip' }, flux: { [FLUX.reconcile]: 'disabled' } };
 
-const HELM_HOOK = 'helm.sh/hook';
+export const HELM_HOOK = 'helm.sh/hook';
 
 /** Argo CD's default `resource.exclusions`, less the kinds that cannot be stored. */
 const EXCLUDED_BY_ARGO =
@@ -68,6 +68,11 @@ export function hooksOf(object: KubeObject, tool: SyncTool): string[] {
   const own = optionsOf(object, ARGO.hook);
   if (own.length > 0 || tool !== 'argocd') return own.filter((phase) => phase !== 'Skip');
   return optionsOf(object, HELM_HOOK).filter((phase) => phase !== 'crd-install');
+}
+
+/** Helm runs these phases for a test, a rollback or an uninstall, none of which a sync is. */
+export function isStrayPhase(phase: string): boolean {
+  return /^(test(-success|-failure)?|(pre|post)-(delete|rollback))$/i.test(phase);
 }
 
 /** A hook comes and goes with a sync, so it need not exist. */

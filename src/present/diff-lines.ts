@@ -1,5 +1,5 @@
 import { structuredPatch } from 'diff';
-import { groupBy } from '../base/collections.js';
+import { groupBy, unique } from '../base/collections.js';
 import { describeLocation } from '../base/diagnostics.js';
 import type { Json } from '../base/json.js';
 import { count, listOf } from '../base/wording.js';
@@ -44,14 +44,21 @@ export interface Summary {
   readonly rows: readonly { readonly subject: string; readonly change: string; readonly where: string }[];
 }
 
-export function summariesOf({ images, replicas, traffic, clusters: { total } }: FleetDiff): Summary[] {
+export function summariesOf({ charts, images, replicas, traffic, objects, clusters: { total } }: FleetDiff): Summary[] {
   const rows = <T>(shifts: readonly Shift<T>[], word: string, show: (value: T) => string): Summary['rows'] =>
     shifts.map(({ subject, before, after, clusters }) => ({
       subject,
       change: `${show(before)} → ${show(after)}`,
       where: `${word} ${reach(clusters, total)}`,
     }));
+  const relabelled = objects.filter(({ fields }) => fields.some(({ routine }) => routine === 'version-label'));
+  const labels = {
+    subject: 'Version labels',
+    change: `of ${count(relabelled.length, 'object')}`,
+    where: `in ${reach(unique(relabelled.flatMap(({ clusters }) => clusters)).sort(), total)}`,
+  };
   const all = [
+    { title: 'Charts', rows: [...rows(charts, 'in', String), ...(relabelled.length > 0 ? [labels] : [])] },
     { title: 'Images', rows: rows(images, 'in', String) },
     { title: 'Replicas', rows: rows(replicas, 'in', String) },
     { title: 'Traffic', rows: rows(traffic, 'from', describeShares) },
@@ -81,13 +88,45 @@ function valueLines({ before, after }: FieldDiff): string[] {
   ]);
 }
 
+/** One whose version labels alone change is only counted, unless its pods restart for that. */
+export function isWorthShowing({ action, fields }: ObjectDiff): boolean {
+  return (
+    action !== 'changed' ||
+    fields.length === 0 ||
+    fields.some(({ routine, field }) => routine !== 'version-label' || field.startsWith('spec.template.'))
+  );
+}
+
+function routineLines(fields: readonly FieldDiff[]): string[] {
+  const schema = fields.filter(({ routine }) => routine === 'schema');
+  const [added, removed] = [
+    schema.filter(({ before }) => before === undefined),
+    schema.filter(({ after }) => after === undefined),
+  ];
+  const gone = removed.map(({ field }) =>
+    field.replace(/.*?openAPIV3Schema|\.properties(?=[.[])/g, '').replace(/^\./, ''),
+  );
+  const parts = [
+    `${added.length} added`,
+    `${schema.length - added.length - removed.length} changed`,
+    `${removed.length} removed${gone.length > 0 ? ` (${listOf(gone, 4)})` : ''}`,
+  ];
+  const restarts = fields.every(({ routine }) => routine === 'version-label');
+  return [
+    ...(schema.length > 0 ? [`@@ fields of its schema: ${parts.join(', ')} @@`] : []),
+    ...(restarts && fields.length > 0 ? ["@@ its pods' version labels, so they restart @@"] : []),
+  ];
+}
+
 /** Each line starts with "@@", "-", "+" or a space. */
 export function fieldLines({ fields, clusters }: ObjectDiff, total: number): string[] {
   return fields
+    .filter(({ routine }) => !routine)
     .flatMap((field) => {
       const where = field.clusters.length === clusters.length ? '' : ` in ${reach(field.clusters, total)}`;
       return [`@@ ${field.field}${where} (${describeCause(field.cause)}) @@`, ...valueLines(field)];
     })
+    .concat(routineLines(fields))
     .map((line) =>
       (line.length > LONGEST_LINE ? `${line.slice(0, LONGEST_LINE).toWellFormed()}…` : line).replaceAll('\n', '\\n'),
     );

@@ -2,7 +2,7 @@ import colors from 'picocolors';
 import { describe } from '../model/kube/identity.js';
 import { type FleetDiff, isEmpty } from '../review/diff/diff.js';
 import { printable } from './diagnostics.js';
-import { describeCause, fieldLines, overview, reach, summariesOf } from './diff-lines.js';
+import { describeCause, fieldLines, isWorthShowing, overview, reach, summariesOf } from './diff-lines.js';
 import { headline } from './findings.js';
 
 export function formatDiff(diff: FleetDiff, inColour: boolean): string {
@@ -15,7 +15,7 @@ export function formatDiff(diff: FleetDiff, inColour: boolean): string {
     lines.length > 0 ? ['', bold(title), ...lines.map((line) => `  ${line}`)] : [];
   const objects = (actions: readonly string[]): string[] =>
     diff.objects
-      .filter(({ action }) => actions.includes(action))
+      .filter((object) => actions.includes(object.action) && isWorthShowing(object))
       .flatMap((object) => [
         byAction[object.action](
           printable(

@@ -5,9 +5,14 @@ import { describe } from '../model/kube/identity.js';
 import type { Account, Explanation } from '../review/explain/explain.js';
 import { printable } from './diagnostics.js';
 
-export function accountLines({ source, policies, replicas, fields }: Account): string[] {
+export function accountLines({ source, release, policies, replicas, fields }: Account): string[] {
   return [
     `source    ${describeLocation(source)}`,
+    ...(release
+      ? [
+          `release   ${release.name} (${describeLocation(release.location)})${release.origin ? `, from ${release.origin}` : ''}`,
+        ]
+      : []),
     ...policies.map(({ name, outcome, location }) => `policy    ${name} ${outcome} (${describeLocation(location)})`),
     ...(replicas ? [`replicas  ${replicas}`] : []),
     // A field that several rules set has its last value alone.

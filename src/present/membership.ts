@@ -5,7 +5,8 @@ import { GUARD_REMOVAL } from '../model/guard.js';
 import { groupKindOf } from '../model/kube/identity.js';
 import { printable } from './diagnostics.js';
 
-const shellWord = (text: string): string => (/^[\w@:./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
+export const shellWord = (text: string): string =>
+  /^[\w@:./=-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 
 function syncSteps({ name, context, spec, sync }: Joined): string[] {
   if (!sync) return ["set the Fleet's spec.git and spec.sync, to get the objects for Argo CD or Flux"];

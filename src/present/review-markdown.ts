@@ -2,7 +2,7 @@ import { describeLocation, type Diagnostic, isError } from '../base/diagnostics.
 import { describe } from '../model/kube/identity.js';
 import { type FleetDiff, isEmpty, type ObjectDiff } from '../review/diff/diff.js';
 import type { Finding } from '../review/finding.js';
-import { describeCause, fieldLines, overview, reach, summariesOf } from './diff-lines.js';
+import { describeCause, fieldLines, isWorthShowing, overview, reach, summariesOf } from './diff-lines.js';
 import { headline } from './findings.js';
 import { block, code, fitSections, type Section } from './markdown.js';
 
@@ -46,7 +46,7 @@ export function formatReview(
       : 'nothing to compare with';
   const objects = (action: string): string[] =>
     diff?.objects
-      .filter((object) => object.action === action)
+      .filter((object) => object.action === action && isWorthShowing(object))
       .map((object) => objectItem(object, diff.clusters.total)) ?? [];
   const { errors, warnings } = problemSections(problems);
   const summaries = (diff ? summariesOf(diff) : []).map(({ title, rows }) => ({

@@ -1,8 +1,10 @@
 import { type Diagnostic, Diagnostics } from '../base/diagnostics.js';
 import type { Fleet } from '../model/fleet.js';
+import { withObserved } from '../model/observed.js';
 import type { ClusterObjects, PlacedObject } from '../model/placed.js';
+import type { ExpandOptions } from './expand/context.js';
 import { addGuard } from './guard/manifests.js';
-import { loadFleet } from './load/load.js';
+import { plainFleet, readRepo, type Repo } from './load/load.js';
 import { checkIstioObjects } from './mesh/istio/istio-rules.js';
 import { type Mesh, renderMesh } from './mesh/mesh.js';
 import { type OutputFolders, toFolders } from './output/folders.js';
@@ -31,11 +33,22 @@ export interface PipelineResult {
   readonly diagnostics: readonly Diagnostic[];
 }
 
+async function fleetOf(repo: Repo, diagnostics: Diagnostics, options: ExpandOptions): Promise<Fleet> {
+  if (!repo.declared.settings?.spec.expand?.length) return plainFleet(repo, diagnostics);
+  // Loaded here, so that a repo of plain manifests does not pay for it.
+  return (await import('./expand/expand.js')).expandFleet(repo, diagnostics, options);
+}
+
 /** From a repo's files to the output's. It goes on past errors for as long as it can, to report them all. */
-export async function runPipeline(tree: FileTree): Promise<PipelineResult> {
+export async function runPipeline(tree: FileTree, options: ExpandOptions = {}): Promise<PipelineResult> {
   const diagnostics = new Diagnostics();
-  const fleet = await loadFleet(tree, diagnostics);
-  return fleet ? runStages(fleet, diagnostics) : { diagnostics: diagnostics.list() };
+  const repo = await readRepo(tree, diagnostics);
+  if (!repo) return { diagnostics: diagnostics.list() };
+  return runStages(withObserved(await fleetOf(repo, diagnostics, options), repo.observed), diagnostics);
+}
+
+function withoutConsumed(objects: ClusterObjects): ClusterObjects {
+  return new Map([...objects].map(([cluster, all]) => [cluster, all.filter(({ source }) => !source.consumed)]));
 }
 
 export function runStages(fleet: Fleet, diagnostics = new Diagnostics()): PipelineResult & { attempt: Rendering } {
@@ -50,7 +63,7 @@ export function runStages(fleet: Fleet, diagnostics = new Diagnostics()): Pipeli
 
   const { objects: placed, decisions } = stage((found) => place(fleet, found));
   const overrider = new Overrider(fleet);
-  const overridden = stage((found) => overrider.overridePlaced(placed, found));
+  const overridden = withoutConsumed(stage((found) => overrider.overridePlaced(placed, found)));
   const { objects: meshed, mesh } = stage((found) => renderMesh(fleet, overridden, found));
   const guarded = stage((found) => addGuard(fleet, meshed, found));
   const final = stage((found) => overrider.overrideGenerated(guarded, found));

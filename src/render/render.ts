@@ -78,7 +78,7 @@ interface Selection {
 
 async function renderThen<T>(
   dir: string,
-  options: RenderOptions,
+  options: RenderToDiskOptions,
   onFailure: T,
   use: (selection: Selection, diagnostics: Diagnostic[]) => T | Promise<T>,
 ): Promise<RenderReport & T> {
@@ -87,7 +87,7 @@ async function renderThen<T>(
     const scope = scopeOf(options);
     // Loaded here, so that a survey of the disk is under way meanwhile.
     const { runPipeline } = await import('./pipeline.js');
-    const result = await runPipeline(await openFleet(dir, options.ref));
+    const result = await runPipeline(await openFleet(dir, options.ref), { isExact: options.check });
     for (const one of result.diagnostics) diagnostics.push(one);
     if (result.rendering) {
       const { objects, folders, fleet } = result.rendering;

@@ -5,12 +5,13 @@ import { GitError } from '../base/git/run.js';
 import { MAX_TEXT_BYTES } from '../base/limits.js';
 import { listOf } from '../base/wording.js';
 import type { Fleet } from '../model/fleet.js';
+import type { ExpandOptions } from './expand/context.js';
 import { isSource } from './load/discover.js';
 import { NO_CLUSTER } from './load/load.js';
 import { type PipelineResult, runPipeline } from './pipeline.js';
 import { openFleet } from './trees/open.js';
 import { openRevision } from './trees/revision-tree.js';
-import { splitPath } from './trees/tree.js';
+import { isWithin, splitPath } from './trees/tree.js';
 
 /** A fleet as some commit has it. */
 export interface PastFleet extends PipelineResult {
@@ -29,16 +30,24 @@ export interface Present {
 const DECLARES_FLEET = /^(?=[^]*kind"?: *["']?(Fleet|Cluster)\b)[^]*(fleetmoor\.dev|cluster\.karmada\.io)\/v/;
 
 /** Without a revision, the work tree. */
-export async function renderRevision(dir: string, revision: string | undefined): Promise<PipelineResult> {
-  return runPipeline(await openFleet(dir, revision));
+export async function renderRevision(
+  dir: string,
+  revision: string | undefined,
+  options?: ExpandOptions,
+): Promise<PipelineResult> {
+  return runPipeline(await openFleet(dir, revision), options);
 }
 
 /** Undefined if the commit has no fleet there. A failure of Git's is thrown. */
-export async function renderCommit(place: RepoFolder, commit: string): Promise<PastFleet | undefined> {
+export async function renderCommit(
+  place: RepoFolder,
+  commit: string,
+  options?: ExpandOptions,
+): Promise<PastFleet | undefined> {
   const at = { commit, folder: place.folder };
   try {
     const tree = openRevision(place, commit);
-    const result = tree && (await runPipeline(tree));
+    const result = tree && (await runPipeline(tree, options));
     return !result || result.diagnostics.some(({ message }) => message === NO_CLUSTER)
       ? undefined
       : { ...result, ...at };
@@ -66,18 +75,22 @@ async function vacatedFolders({ git }: RepoFolder, commit: string, present: Pres
       return same ? file.slice(0, -same.length) : splitPath(file)[0];
     }),
   );
-  const isBelow = (inner: string, outer: string): boolean => `${inner}/`.startsWith(outer && `${outer}/`);
-  return folders.filter((folder) => !folders.some((other) => other !== folder && isBelow(folder, other)));
+  return folders.filter((folder) => !folders.some((other) => other !== folder && isWithin(folder, other)));
 }
 
 /** The fleet in an earlier commit, also if its folder has moved since. Undefined if it was not there yet. */
-export async function findFleet(place: RepoFolder, commit: string, present: Present): Promise<PastFleet | undefined> {
+export async function findFleet(
+  place: RepoFolder,
+  commit: string,
+  present: Present,
+  options?: ExpandOptions,
+): Promise<PastFleet | undefined> {
   const { fleet } = present;
-  const here = await renderCommit(place, commit);
+  const here = await renderCommit(place, commit, options);
   if (here || !fleet) return here;
   const found: PastFleet[] = [];
   for (const folder of await vacatedFolders(place, commit, present, fleet)) {
-    const past = await renderCommit({ ...place, folder }, commit);
+    const past = await renderCommit({ ...place, folder }, commit, options);
     if (past) found.push(past);
   }
   const named = found.filter(({ attempt }) => attempt?.fleet.settings?.name === fleet.settings?.name);

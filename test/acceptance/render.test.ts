@@ -2,8 +2,12 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import YAML from 'yaml';
 import { fromPointer, valueAt } from '../../src/base/json.js';
+import { withOwnCache } from '../support/releases.js';
 import { parseAll, tryRender } from '../support/render.js';
 import { checked } from '../support/review.js';
+import { lacksHelm, lacksKustomize } from '../support/tools.js';
+
+withOwnCache();
 
 /** Maps match as subsets, and lists whole. */
 function matches(want, got, unordered) {
@@ -46,18 +50,21 @@ async function checkFindings({ files, base, finds: { error = [], warning = [], n
   for (const word of nothing) expect(said('error', 'warning')).not.toContain(word);
 }
 
-describe.each(['input', 'placement', 'mesh', 'sync'])('%s', (suite) => {
-  const { cases } = YAML.parse(readFileSync(`test/acceptance/cases/${suite}.yaml`, 'utf8'), {
-    merge: true,
-    maxAliasCount: -1,
-  });
+describe.each(['input', 'placement', 'mesh', 'sync', ...(lacksHelm || lacksKustomize ? [] : ['charts'])])(
+  '%s',
+  (suite) => {
+    const { cases } = YAML.parse(readFileSync(`test/acceptance/cases/${suite}.yaml`, 'utf8'), {
+      merge: true,
+      maxAliasCount: -1,
+    });
 
-  test.each(cases)('$name', async (one) => {
-    if (one.finds) return checkFindings(one);
-    const { ok, errors, warnings, files } = await tryRender(one.files);
-    expect(ok, errors).toBe(!one.error);
-    for (const word of one.error ?? []) expect(errors).toContain(word);
-    for (const word of one.warns ?? []) expect(warnings).toContain(word);
-    for (const want of one.expect ?? []) check(want, files);
-  });
-});
+    test.each(cases)('$name', async (one) => {
+      if (one.finds) return checkFindings(one);
+      const { ok, errors, warnings, files } = await tryRender(one.files);
+      expect(ok, errors).toBe(!one.error);
+      for (const word of one.error ?? []) expect(errors).toContain(word);
+      for (const word of one.warns ?? []) expect(warnings).toContain(word);
+      for (const want of one.expect ?? []) check(want, files);
+    });
+  },
+);

@@ -1,10 +1,9 @@
-import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { readFiles, scratch, writeFiles } from '../support/files.js';
 import { cluster } from '../support/objects.js';
 import { parseAll, rendered } from '../support/render.js';
-import { commitAll, fleetmoor, kubectl, lacksKubectl } from '../support/tools.js';
+import { commitAll, EXAMPLES, fleetmoor, kubectl, lacksKubectl } from '../support/tools.js';
 
 test('init, render and --check, as a new user runs them', () => {
   const cwd = scratch();
@@ -60,14 +59,13 @@ test('bad input gives file, line and column on stderr, and no stack trace', () =
   );
 });
 
-const examples = readdirSync('examples', { withFileTypes: true }).filter((entry) => entry.isDirectory());
-describe.each(examples.map(({ name }) => name))('examples/%s', (name) => {
+describe.each(EXAMPLES)('%s', (dir) => {
   test('renders without a warning', async () => {
-    expect((await rendered(join('examples', name))).warnings).toBe('');
+    expect((await rendered(dir)).warnings).toBe('');
   });
 
   test.skipIf(lacksKubectl)('kustomize builds each cluster to the same objects', async () => {
-    const result = await rendered(join('examples', name));
+    const result = await rendered(dir);
     const out = writeFiles(Object.fromEntries(result.files));
     for (const { name: inCluster, objects } of result.clusters) {
       const built = parseAll(kubectl(['kustomize', join(out, 'clusters', inCluster)]));

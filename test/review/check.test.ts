@@ -1,4 +1,3 @@
-import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { scratch, toYaml, writeFiles } from '../support/files.js';
 import { app, calls, istio, member } from '../support/mesh.js';
@@ -17,19 +16,14 @@ import {
   service,
 } from '../support/objects.js';
 import { checked, lineWith } from '../support/review.js';
-import { fleetmoor } from '../support/tools.js';
+import { EXAMPLES, fleetmoor } from '../support/tools.js';
 
 const two = [cluster('east'), cluster('west')];
 const everywhere = (...objects) => [...two, ...placed(objects)];
 const web = (container, more) => deployment('web', { container, ...more });
 const secret = object('v1', 'Secret', 'db', { stringData: { password: 'hunter2' } });
 
-test.each([
-  'starter',
-  ...readdirSync('examples', { withFileTypes: true })
-    .filter((one) => one.isDirectory())
-    .map(({ name }) => `examples/${name}`),
-])('%s has no finding', (dir) => {
+test.each(['starter', ...EXAMPLES])('%s has no finding', (dir) => {
   expect(fleetmoor(['check', dir])).toMatchObject({ status: 0, stdout: 'No findings.\n', stderr: '' });
 });
 

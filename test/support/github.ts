@@ -74,6 +74,8 @@ export async function runAction(
     GIT_CONFIG_SYSTEM: GIT_ENV.GIT_CONFIG_SYSTEM,
     GITHUB_ACTION_PATH: actionPath,
     GITHUB_EVENT_PATH: join(temp, 'event'),
+    GITHUB_PATH: join(temp, 'path'),
+    RUNNER_TEMP: temp,
     GITHUB_OUTPUT: join(temp, 'output'),
     GITHUB_STEP_SUMMARY: join(temp, 'summary'),
     GITHUB_REPOSITORY: 'acme/fleet',

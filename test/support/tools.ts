@@ -1,4 +1,5 @@
 import { execFileSync, spawnSync } from 'node:child_process';
+import { readdirSync } from 'node:fs';
 import { devNull } from 'node:os';
 import { resolve } from 'node:path';
 
@@ -54,3 +55,13 @@ export function readByKubectl(text) {
     .split('\n')
     .map((line) => JSON.parse(line));
 }
+
+const lacks = (tool, ...args) => !process.env.REQUIRE_TOOLS && spawnSync(tool, args).error !== undefined;
+export const lacksHelm = lacks('helm', 'version');
+export const lacksHelm3 = lacks('helm3', 'version');
+export const lacksKustomize = lacks('kustomize', 'version') && lacksKubectl;
+
+/** The folders of `examples` that can be rendered here. */
+export const EXAMPLES = readdirSync('examples', { withFileTypes: true })
+  .filter((entry) => entry.isDirectory() && !{ addon: lacksHelm, overlays: lacksKustomize }[entry.name])
+  .map(({ name }) => `examples/${name}`);

@@ -5,6 +5,8 @@ export interface SourceText {
   readonly file: string;
   readonly text: string;
   readonly locate: (offset: number) => Location;
+  /** If given, a repeated key is told to this and the last one wins, as in kubectl. Otherwise it is an error. */
+  readonly onRepeatedKey?: (key: string) => void;
 }
 
 /** The index of the last of some ascending numbers that is at or below `value`. */

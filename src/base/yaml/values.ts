@@ -190,7 +190,9 @@ export class ValueReader {
       const key = this.key(pair.key, depth);
       if (key === null) continue;
       const first = written.get(key);
-      if (first) {
+      if (first && this.source.onRepeatedKey) {
+        this.source.onRepeatedKey(key);
+      } else if (first) {
         const remedy = key === 'apiVersion' ? 'Put a line of "---" between two objects.' : 'Remove one of the two.';
         this.fail(pair.key, `the key ${JSON.stringify(key)} is already on line ${this.at(first).line}`, remedy);
       }

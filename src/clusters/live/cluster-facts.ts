@@ -1,7 +1,7 @@
 import { groupBy, unique } from '../../base/collections.js';
 import { child, listAt, stringAt } from '../../base/json.js';
 import { type KubeObject, labelsOf } from '../../model/kube/identity.js';
-import type { ClusterSpec } from '../../model/schema/cluster.js';
+import type { ClusterSpec, ClusterStatus } from '../../model/schema/cluster.js';
 import { GATEWAY_PORT, NETWORK_LABEL } from '../../render/mesh/services/topology.js';
 import { orNote } from './errors.js';
 import type { Resources } from './resources.js';
@@ -50,4 +50,21 @@ export async function factsOf(resources: Resources, notes: string[]): Promise<Cl
     zones: zones.length > 0 ? zones : undefined,
     mesh: (network ?? gateway) ? { network: network || undefined, gateway: gatewayOf(gateway) } : undefined,
   };
+}
+
+/** What a chart may ask of its cluster. A list that lacks a group would quietly change a chart, so it is whole or absent. */
+export async function capabilitiesOf(resources: Resources, notes: string[]): Promise<ClusterStatus> {
+  const served = async (): Promise<string[]> => {
+    const versions = listAt(await resources.client.get('/apis'), ['groups'])
+      .flatMap((group) => listAt(group, ['versions']))
+      .flatMap((version) => stringAt(version, ['groupVersion']) ?? []);
+    const kinds = await Promise.all(['v1', ...versions].map((version) => resources.kindsIn(version)));
+    return unique(kinds.flat().map(({ apiVersion, kind }) => `${apiVersion}/${kind}`)).sort();
+  };
+  const note = (message: string): unknown => notes.push(`what it serves cannot be read: ${message}`);
+  const [version, apiVersions] = await Promise.all([
+    orNote(resources.client.get('/version'), note),
+    orNote(served(), note),
+  ]);
+  return { kubernetesVersion: stringAt(version, ['gitVersion']), apiVersions };
 }

@@ -73,7 +73,7 @@ export function sightClusters(
   { fleet, texts }: Rendering,
   clusters: readonly Cluster[],
 ): Promise<Map<string, Sighting | ApiError>> {
-  const objects = fleet.resources.map(({ object }) => object);
+  const objects = fleet.resources.flatMap(({ object, consumed }) => (consumed ? [] : [object]));
   // A kind that the repo defines is served once its definition is synced, so it must not wait to be seen.
   const definitions = new Definitions(objects);
   const types = distinctTypes(objects);

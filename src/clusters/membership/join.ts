@@ -4,13 +4,13 @@ import { saveFile } from '../../base/files/save.js';
 import { child, isObject, isSameJson, type JsonObject } from '../../base/json.js';
 import { writeYaml } from '../../base/yaml/write.js';
 import { FLEETMOOR_API } from '../../model/declaration-kinds.js';
-import type { Cluster, Fleet } from '../../model/fleet.js';
+import type { Cluster, Declared } from '../../model/fleet.js';
 import type { ClusterSpec } from '../../model/schema/cluster.js';
-import { loadFleet, NO_CLUSTER } from '../../render/load/load.js';
+import { NO_CLUSTER, readRepo } from '../../render/load/load.js';
 import { openFolder } from '../../render/trees/checkout-tree.js';
 import { withFile } from '../../render/trees/overlay.js';
 import type { FileTree } from '../../render/trees/tree.js';
-import { factsOf } from '../live/cluster-facts.js';
+import { capabilitiesOf, factsOf } from '../live/cluster-facts.js';
 import { type Access, Contexts } from '../live/contexts.js';
 import { ApiError } from '../live/errors.js';
 import { Resources } from '../live/resources.js';
@@ -29,9 +29,9 @@ export interface Joined {
   readonly sync?: 'argocd' | 'flux';
 }
 
-async function load(tree: FileTree): Promise<{ fleet?: Fleet; errors: Diagnostic[] }> {
+async function load(tree: FileTree): Promise<{ fleet?: Declared; errors: Diagnostic[] }> {
   const diagnostics = new Diagnostics();
-  const fleet = await loadFleet(tree, diagnostics);
+  const fleet = (await readRepo(tree, diagnostics))?.declared;
   return {
     fleet,
     errors: diagnostics.list().filter(({ severity, message }) => severity === 'error' && message !== NO_CLUSTER),
@@ -71,7 +71,8 @@ export async function joinCluster(
   const clusters = fleet?.clusters ?? [];
   const { context, client } = new Contexts(options).toJoin(name, options.context);
   const notes: string[] = [];
-  const facts = await factsOf(new Resources(client), notes).catch((error: unknown) => {
+  const resources = new Resources(client);
+  const facts = await factsOf(resources, notes).catch((error: unknown) => {
     throw error instanceof ApiError
       ? new UserError(
           `cannot read the cluster of the context ${context}: ${error.message}`,
@@ -96,10 +97,11 @@ export async function joinCluster(
 
   const syncMode = options.mode ? (options.mode === 'pull' ? 'Pull' : 'Push') : (declared?.spec.syncMode ?? 'Push');
   const spec = { ...facts, syncMode } as const;
+  const status = await capabilitiesOf(resources, notes);
   const file = declared?.file ?? newFileFor(name, clusters, tree);
   const text = declared
-    ? withFields(declared, Buffer.from(tree.read(file)).toString(), { spec })
-    : writeYaml({ apiVersion: FLEETMOOR_API, kind: 'Cluster', metadata: { name }, spec });
+    ? withFields(declared, Buffer.from(tree.read(file)).toString(), { spec, status })
+    : writeYaml({ apiVersion: FLEETMOOR_API, kind: 'Cluster', metadata: { name }, spec, status });
   const after = await load(withFile(tree, file, text));
   if (after.errors.length > 0) return { diagnostics: after.errors };
   const written = after.fleet?.clusters.find((cluster) => cluster.name === name);

@@ -6,6 +6,7 @@ import {
   LabelKey,
   LabelValue,
   MapOf,
+  Matching,
   Maybe,
   OneOf,
   Quantity,
@@ -42,6 +43,13 @@ const sharedFields = {
 
 export const ClusterSpec = Struct({
   ...sharedFields,
+  path: Maybe(
+    Matching({
+      pattern: /^(?!\/|[./]*$)(?!(.*\/)?\.\.(\/|$))[^\\*?\n]+$/,
+      help: 'Give a folder within the fleet\'s, with forward slashes and no "..".',
+    }),
+    'What is in this folder goes to this cluster alone, with no policy.',
+  ),
   values: Maybe(AnyMap, "For templates; merged over the Fleet's values."),
   mesh: Maybe(ClusterMesh, 'Absent: the cluster is outside the mesh.'),
 });
@@ -59,7 +67,8 @@ export const KarmadaClusterSpec = Struct({
 });
 
 export const ClusterStatus = Struct({
-  kubernetesVersion: Maybe(Text),
+  kubernetesVersion: Maybe(Text, 'What charts are told.'),
+  apiVersions: Maybe(Type.Array(Word), 'For charts, as in apps/v1/Deployment. It plays no part in placement.'),
   apiEnablements: Maybe(
     Type.Array(Struct({ groupVersion: Word, resources: Maybe(Type.Array(Struct({ name: Text, kind: Word }))) })),
     'When given, only these kinds are placed here.',

@@ -73,8 +73,8 @@ export const LabelSelector = Struct(
 export type LabelSelector = Static<typeof LabelSelector>;
 
 export const ResourceSelector = Struct({
-  apiVersion: Word,
-  kind: Word,
+  apiVersion: Matching({ pattern: /^(\*|[^*]+\/\*|[^*]+)$/, help: 'Write it like apps/v1, apps/* or "*".' }),
+  kind: Matching({ pattern: /^(\*|[^*]+)$/, help: 'Give a whole kind, or "*" for all.' }),
   namespace: Maybe(Text),
   name: Maybe(Text, 'With a name, labelSelector is ignored.'),
   labelSelector: Maybe(LabelSelector),

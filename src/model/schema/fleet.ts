@@ -1,4 +1,4 @@
-import type { Static } from '@sinclair/typebox';
+import { type Static, Type } from '@sinclair/typebox';
 import { CheckSettings } from './checks.js';
 import { AnyMap, DnsName, Matching, Maybe, OneOf, Struct } from './common.js';
 import { GuardSettings } from './guard.js';
@@ -31,6 +31,10 @@ export const FleetSpec = Struct({
   values: Maybe(AnyMap, 'For templates.'),
   git: Maybe(GitSettings, 'Where the output lives.'),
   sync: Maybe(OneOf('argocd', 'flux'), 'The tool that syncs the output. Needs git.'),
+  expand: Maybe(
+    Type.Array(OneOf('HelmRelease', 'Kustomization')),
+    "Flux's kinds that are replaced by what their chart or their path yields.",
+  ),
   mesh: Maybe(MeshSettings),
   guard: Maybe(GuardSettings),
   checks: Maybe(CheckSettings),

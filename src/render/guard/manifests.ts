@@ -1,4 +1,4 @@
-import { memoize } from '../../base/collections.js';
+import { getOrCreate } from '../../base/collections.js';
 import { describeLocation, type Diagnostics } from '../../base/diagnostics.js';
 import type { Fleet } from '../../model/fleet.js';
 import {
@@ -11,6 +11,7 @@ import {
 import { describeObject, keyOf, type KubeObject } from '../../model/kube/identity.js';
 import { outputLocation } from '../../model/layout.js';
 import type { ClusterObjects, PlacedObject } from '../../model/placed.js';
+import { ownSecretRules } from './own-secrets.js';
 import { webhookConfiguration } from './webhook-configuration.js';
 import { guardDeployment, guardSupport } from './workload.js';
 
@@ -59,16 +60,16 @@ export function addGuard(
   });
   const namespace = own(NAMESPACE);
   const support = deployment ? guardSupport(deployment).map(own) : [];
-  const settingsFor = memoize((syncMode: 'Push' | 'Pull') => {
-    const settings = { ...rules, format: GUARD_SETTINGS_FORMAT, syncMode, sync: fleet.spec.sync };
-    return { settings, placed: own(settingsMap(settings)) };
-  });
+  const settingsMaps = new Map<string, PlacedObject>();
   const annotations = certificate ? { 'cert-manager.io/inject-ca-from': `${GUARD_NAMESPACE}/${certificate}` } : {};
 
   return new Map(
     clusters.map(({ name, spec }) => {
       const present = objects.get(name) ?? [];
-      const { settings, placed } = settingsFor(spec.syncMode ?? 'Push');
+      const [syncMode, secrets] = [spec.syncMode ?? 'Push', ownSecretRules(name, present)];
+      const ignore = secrets.length > 0 ? [...(rules.ignore ?? []), ...secrets] : rules.ignore;
+      const settings = { ...rules, ignore, format: GUARD_SETTINGS_FORMAT, syncMode, sync: fleet.spec.sync };
+      const placed = getOrCreate(settingsMaps, JSON.stringify([syncMode, secrets]), () => own(settingsMap(settings)));
       const added = [placed, ...support, ...(deployment ? [own(guardDeployment(name, deployment))] : [])];
       if (!present.some(({ key }) => key === namespace.key)) added.push(namespace);
       if (deployment)

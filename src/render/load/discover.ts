@@ -13,7 +13,7 @@ import {
   resolvePath,
 } from '../trees/tree.js';
 
-const IGNORE_FILE = '.fleetmoorignore';
+export const IGNORE_FILE = '.fleetmoorignore';
 const IGNORE_IT = `list it in ${IGNORE_FILE}`;
 
 export interface SourceFile {
@@ -33,8 +33,22 @@ export function isSource(file: string): boolean {
   return isTemplate(file) || /\.(ya?ml|json)$/i.test(file);
 }
 
-class Discovery {
+/** The names that kustomize looks for. */
+export const KUSTOMIZATION_FILES = ['kustomization.yaml', 'kustomization.yml', 'Kustomization'];
+export const CHART_FILE = 'Chart.yaml';
+
+export interface Discovered {
+  /** In a fixed order. A chart's are not among them. */
+  readonly files: readonly SourceFile[];
+  readonly charts: readonly string[];
+  /** The folders that have a kustomization. */
+  readonly kustomized: readonly string[];
+}
+
+class Discovery implements Discovered {
   readonly files: SourceFile[] = [];
+  readonly charts: string[] = [];
+  readonly kustomized: string[] = [];
   private readonly seen = new Set<string>();
   /** Followed last, so that a file which is reached both ways is read once, under its own name. */
   private readonly links: (() => void)[] = [];
@@ -98,11 +112,9 @@ class Discovery {
     const entries = this.tree.list(folder.path);
     if (entries.has(OUTPUT_MARKER)) return;
     const isIgnored = entries.has(IGNORE_FILE) ? this.withIgnoreFile(folder, isIgnoredAbove) : isIgnoredAbove;
-    const chart = joinPath(folder.file, 'Chart.yaml');
-    if (entries.has('Chart.yaml') && !isIgnored(chart)) {
-      const remedy = `Run \`helm template\`, commit its output, and list the chart's folder in ${IGNORE_FILE}.`;
-      throw new UserError('this folder is a Helm chart, which Fleetmoor does not expand', remedy, startOf(chart));
-    }
+    const has = (name: string): boolean => entries.has(name) && !isIgnored(joinPath(folder.file, name));
+    if (has(CHART_FILE)) return void this.charts.push(folder.path);
+    if (KUSTOMIZATION_FILES.some(has)) this.kustomized.push(folder.path);
     const sorted: [string, EntryType][] = [...entries].sort(([a], [b]) => compareText(a, b));
     for (const [name, type] of sorted) {
       this.checkEvicted(folder, name, isIgnored);
@@ -133,9 +145,8 @@ class Discovery {
   }
 }
 
-/** The files that make up a fleet, in a fixed order. */
-export function discoverFiles(tree: FileTree, diagnostics: Diagnostics): SourceFile[] {
+export function discoverFiles(tree: FileTree, diagnostics: Diagnostics): Discovered {
   const discovery = new Discovery(tree, diagnostics);
   discovery.run();
-  return discovery.files;
+  return discovery;
 }

@@ -1,8 +1,10 @@
 import type { Diagnostics } from '../../base/diagnostics.js';
 import { child, isObject, type Json, type Path, stringAt, valueAt } from '../../base/json.js';
 import type { SourceDocument } from '../../model/fleet.js';
+import { howToExpand } from '../../model/flux.js';
 import { groupOf, type KubeObject } from '../../model/kube/identity.js';
 import { shapeProblems } from '../../model/kube/object-shape.js';
+import { splitPath } from '../trees/tree.js';
 
 /** A document that has an apiVersion, a kind and a name. */
 export interface ObjectDocument extends SourceDocument {
@@ -43,9 +45,8 @@ export function objectsIn(document: SourceDocument, diagnostics: Diagnostics): O
   const items = itemsOf(document);
   if (items) return items.flatMap((item) => objectsIn(item, diagnostics));
   if (isKustomization(document)) {
-    const remedy =
-      'Run `kubectl kustomize`, commit its output, and list this folder in .fleetmoorignore. If it only lists files, delete it.';
-    diagnostics.error(locate(), 'this is a kustomization, which Fleetmoor does not build', remedy);
+    const remedy = `${howToExpand('Kustomization', splitPath(document.file)[0])} Or run \`fleetmoor import\`.`;
+    diagnostics.error(locate(), 'this is a kustomization, which is built only through `expand`', remedy);
     return [];
   }
   if (!isObject(value) || !hasType(value)) {

@@ -1,21 +1,22 @@
 import { getOrCreate } from '../../base/collections.js';
-import { type Diagnostics, startOf } from '../../base/diagnostics.js';
+import { type Diagnostic, Diagnostics, startOf } from '../../base/diagnostics.js';
 import type { JsonObject } from '../../base/json.js';
 import { normalizeText } from '../../base/text.js';
 import { readYaml } from '../../base/yaml/read.js';
 import { plainSource, type SourceText } from '../../base/yaml/source-text.js';
 import type { DeclarationKind } from '../../model/declaration-kinds.js';
-import type { Fleet, SourceDocument } from '../../model/fleet.js';
+import type { Declared, Fleet, ObservedState, SourceDocument } from '../../model/fleet.js';
+import { howToExpand } from '../../model/flux.js';
 import { describeObject } from '../../model/kube/identity.js';
 import { scopeLookup } from '../../model/kube/scope.js';
-import { withObserved } from '../../model/observed.js';
 import { refuseLinkText } from '../trees/placeholders.js';
 import { readText } from '../trees/text.js';
-import type { FileTree } from '../trees/tree.js';
+import { type FileTree, joinPath } from '../trees/tree.js';
+import { ClusterFolders } from './cluster-folders.js';
 import { checkClusterNames } from './declarations/cluster-names.js';
 import { DeclarationCollection } from './declarations/collection.js';
 import { recognise } from './declarations/recognise.js';
-import { discoverFiles, isTemplate, type SourceFile } from './discover.js';
+import { CHART_FILE, type Discovered, discoverFiles, isTemplate, type SourceFile } from './discover.js';
 import { type ObjectDocument, objectsIn } from './documents.js';
 import { toResources } from './resources.js';
 import { keepEncrypted } from './sops.js';
@@ -32,9 +33,26 @@ function mayDeclare({ role }: DeclarationKind, reads: TemplateInput | undefined)
   return role !== 'cluster' || reads !== 'clusters';
 }
 
+/** One file's manifests. What is wrong with it counts only if it is read by itself, and not as a kustomization's part. */
+export interface ManifestFile extends SourceFile {
+  readonly documents: readonly ObjectDocument[];
+  readonly problems: readonly Diagnostic[];
+}
+
+/** A repo as it is written, before any chart or kustomization is expanded. */
+export interface Repo extends Omit<Discovered, 'files'> {
+  readonly tree: FileTree;
+  readonly declared: Declared;
+  readonly observed?: ObservedState;
+  readonly files: readonly ManifestFile[];
+  readonly clusterFolders: ClusterFolders;
+}
+
+const MAY_DECLARE = /\b(fleetmoor\.dev|karmada\.io|alibabacloud\.com|admiral\.io|deckhouse\.io)\/v/;
+
 class Loader {
   readonly declarations: DeclarationCollection;
-  readonly resources: ObjectDocument[] = [];
+  readonly files: ManifestFile[] = [];
   private readonly library: TemplateLibrary;
   private readonly waiting: Record<TemplateInput, SourceFile[]> = { values: [], clusters: [], cluster: [] };
 
@@ -50,7 +68,7 @@ class Loader {
   load(files: readonly SourceFile[]): void {
     for (const file of files) {
       if (isTemplate(file.file)) this.expandOnce(file, {}, undefined);
-      else this.diagnostics.attempt(() => this.readPlain(file));
+      else this.readPlain(file);
     }
     if (this.declarations.damaged.has('fleet')) return;
     const values = this.declarations.all('fleet')[0]?.spec.values ?? {};
@@ -61,13 +79,20 @@ class Loader {
     for (const file of this.waiting.cluster) this.expandPerCluster(file, values, clusters);
   }
 
-  private readPlain({ file, path }: SourceFile): void {
-    const text = readText(this.tree, path, file);
-    refuseLinkText(this.tree, { file, path }, text);
+  private readPlain(source: SourceFile): void {
+    const { file, path } = source;
+    const problems = new Diagnostics();
+    const text = this.diagnostics.attempt(() => readText(this.tree, path, file));
+    if (text === undefined) return;
+    this.diagnostics.attempt(() => refuseLinkText(this.tree, source, text));
     // A failed export leaves such a file, and the objects that it held would be deleted.
-    if (text.trim() === '')
-      this.diagnostics.warn(startOf(file), 'the file is empty', 'Restore its content, or delete it.');
-    this.accept(keepEncrypted(readYaml(plainSource(file, normalizeText(text)), this.diagnostics), text), undefined);
+    if (text.trim() === '') problems.warn(startOf(file), 'the file is empty', 'Restore its content, or delete it.');
+    const read = problems.attempt(() =>
+      keepEncrypted(readYaml(plainSource(file, normalizeText(text)), problems), text),
+    );
+    // A declaration counts wherever it stands, so one that is lost to a syntax error must be heard of.
+    if (problems.hasErrors && MAY_DECLARE.test(text)) for (const one of problems.list()) this.diagnostics.add(one);
+    this.accept(source, read ?? [], undefined, problems);
   }
 
   private readExpanded(source: SourceText, diagnostics: Diagnostics): SourceDocument[] {
@@ -78,7 +103,7 @@ class Loader {
     const expansion = expandTemplate(file, this.library, inputs);
     if (expansion.outcome === 'waiting') this.waiting[expansion.input].push(file);
     else if (expansion.outcome === 'failed') for (const error of expansion.errors) this.diagnostics.add(error);
-    else this.accept(this.readExpanded(expansion.source, this.diagnostics), reads);
+    else this.accept(file, this.readExpanded(expansion.source, this.diagnostics), reads);
   }
 
   /** Clusters that get the same text share its documents. */
@@ -102,19 +127,26 @@ class Loader {
     for (const { source, names } of byText.values()) {
       const documents = this.readExpanded(source, this.diagnostics.inClusters(names));
       this.accept(
+        file,
         documents.map((document) => ({ ...document, clusters: names })),
         'cluster',
       );
     }
   }
 
-  private accept(documents: readonly SourceDocument[], reads: TemplateInput | undefined): void {
+  private accept(
+    file: SourceFile,
+    documents: readonly SourceDocument[],
+    reads: TemplateInput | undefined,
+    problems?: Diagnostics,
+  ): void {
+    const resources: ObjectDocument[] = [];
     for (const document of documents.flatMap((one) =>
-      objectsIn(one, this.diagnostics.inClusters(one.clusters ?? [])),
+      objectsIn(one, problems ?? this.diagnostics.inClusters(one.clusters ?? [])),
     )) {
       const kind = recognise(document, this.diagnostics);
       if (kind === 'resource') {
-        this.resources.push(document);
+        resources.push(document);
       } else if (kind && mayDeclare(kind, reads)) {
         this.declarations.add(document, kind);
       } else if (kind) {
@@ -128,19 +160,12 @@ class Loader {
         );
       }
     }
+    this.files.push({ ...file, documents: resources, problems: problems?.list() ?? [] });
   }
 }
 
-/** Reads, expands and validates a repo. Undefined if its errors leave nothing that could be placed. */
-export async function loadFleet(tree: FileTree, diagnostics: Diagnostics): Promise<Fleet | undefined> {
-  const files = discoverFiles(tree, diagnostics);
-  await tree.prefetch?.(files.map(({ path }) => path));
-  const loader = new Loader(tree, diagnostics);
-  loader.load(files);
-
-  const { declarations } = loader;
-  const scopeOf = scopeLookup(loader.resources.map(({ value }) => value));
-  const fleet: Fleet = {
+function declaredIn(declarations: DeclarationCollection): Declared {
+  return {
     settings: declarations.all('fleet')[0],
     clusters: declarations.all('cluster'),
     propagationPolicies: declarations.all('propagation'),
@@ -155,14 +180,43 @@ export async function loadFleet(tree: FileTree, diagnostics: Diagnostics): Promi
       federations: declarations.all('federation'),
       externalServices: declarations.all('external'),
     },
-    resources: toResources(loader.resources, scopeOf, diagnostics),
-    scopeOf,
   };
-  if (fleet.clusters.length === 0 && !diagnostics.hasErrors) {
+}
+
+/** Reads and validates a repo. Undefined if its errors leave nothing that could be placed. */
+export async function readRepo(tree: FileTree, diagnostics: Diagnostics): Promise<Repo | undefined> {
+  const { files: sources, charts, kustomized } = discoverFiles(tree, diagnostics);
+  await tree.prefetch?.(sources.map(({ path }) => path));
+  const loader = new Loader(tree, diagnostics);
+  loader.load(sources);
+
+  const { declarations } = loader;
+  const declared = declaredIn(declarations);
+  const clusterFolders = new ClusterFolders(declared.clusters, tree, diagnostics);
+  const files = loader.files
+    .filter(({ path }) => !clusterFolders.isBootstrap(path))
+    .map((file) => ({ ...file, documents: clusterFolders.pin(file.path, file.documents) }));
+  if (!declared.settings?.spec.expand?.length && !declarations.damaged.has('fleet')) {
+    for (const problem of files.flatMap(({ problems }) => problems)) diagnostics.add(problem);
+    for (const chart of charts)
+      diagnostics.error(
+        startOf(joinPath(chart, CHART_FILE)),
+        'this folder is a Helm chart, which is read only through `expand`',
+        `${howToExpand('HelmRelease', chart)} Or list the folder in .fleetmoorignore.`,
+      );
+  }
+  if (declared.clusters.length === 0 && !diagnostics.hasErrors) {
     diagnostics.error(undefined, NO_CLUSTER, 'Declare one, or run `fleetmoor init` in an empty folder for an example.');
   }
-  if (fleet.clusters.length === 0 || declarations.damaged.has('cluster') || declarations.damaged.has('fleet'))
+  if (declared.clusters.length === 0 || declarations.damaged.has('cluster') || declarations.damaged.has('fleet'))
     return undefined;
-  checkClusterNames(fleet, diagnostics);
-  return withObserved(fleet, declarations.all('observed')[0]);
+  checkClusterNames(declared, diagnostics);
+  return { tree, declared, observed: declarations.all('observed')[0], files, charts, kustomized, clusterFolders };
+}
+
+/** The fleet of a repo that expands nothing. */
+export function plainFleet({ declared, files }: Repo, diagnostics: Diagnostics): Fleet {
+  const documents = files.flatMap((file) => file.documents);
+  const scopeOf = scopeLookup(documents.map(({ value }) => value));
+  return { ...declared, resources: toResources(documents, scopeOf, diagnostics), scopeOf };
 }

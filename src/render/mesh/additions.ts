@@ -4,7 +4,8 @@ import { type JsonObject, type Path, toJsonText } from '../../base/json.js';
 import type { Origin } from '../../base/origin.js';
 import type { Declaration } from '../../model/fleet.js';
 import { describeObject, keyOf, type KubeObject } from '../../model/kube/identity.js';
-import type { ClusterObjects, FieldChange, PlacedObject } from '../../model/placed.js';
+import type { ClusterObjects, PlacedObject } from '../../model/placed.js';
+import type { FieldChange } from '../../model/fleet.js';
 
 export const NETWORKING = 'networking.istio.io/v1';
 export const SECURITY = 'security.istio.io/v1';

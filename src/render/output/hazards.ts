@@ -5,7 +5,7 @@ import { parseValues } from '../../base/yaml/read.js';
 import type { Fleet } from '../../model/fleet.js';
 import { annotationsOf, describe, describeObject } from '../../model/kube/identity.js';
 import type { ClusterObjects, PlacedObject } from '../../model/placed.js';
-import { forbidsPruning, isExcluded } from '../../model/sync-tools.js';
+import { forbidsPruning, HELM_HOOK, isExcluded, isStrayPhase, optionsOf } from '../../model/sync-tools.js';
 
 const LOCAL_CONFIG = 'config.kubernetes.io/local-config';
 
@@ -80,6 +80,13 @@ export function reportHazards(
         source.locate(['kind']),
         `by default, Argo CD neither applies nor prunes ${describeObject(object)}`,
         `Take ${object.kind} out of resource.exclusions in argocd-cm, or make the object in another way.`,
+      );
+    const stray = optionsOf(object, HELM_HOOK).find(isStrayPhase);
+    if (stray)
+      diagnostics.warn(
+        source.locate(['metadata', 'annotations', HELM_HOOK]),
+        `${describeObject(object)} is a Helm ${stray} hook, which Flux would run at once, and Argo CD never or at the cluster's removal`,
+        'Remove it, or let Fleetmoor expand its chart.',
       );
     if ((annotationsOf(object)[LOCAL_CONFIG] ?? 'false') !== 'false') {
       const message = `kustomize, which both sync tools run, drops ${describeObject(object)} because of ${LOCAL_CONFIG}`;

@@ -73,7 +73,12 @@ export class Overrider {
     let placed = original;
     let misses: Miss[] | undefined;
     for (const index of this.indexes) {
-      for (const rule of index.rulesFor(placed.object, cluster, original.generated !== undefined)) {
+      for (const rule of index.rulesFor(
+        placed.object,
+        cluster,
+        original.generated !== undefined,
+        original.source.yielded?.stem,
+      )) {
         const input = placed;
         const outcomes = getOrCreate(this.outcomes, rule, () => new Map<PlacedObject, Outcome>());
         const { result, errors, passedOver } = getOrCreate(outcomes, input, () =>
@@ -98,6 +103,15 @@ export class Overrider {
       const message = `${describeObject(object)}: ${describePath(field)} is left out, as each cluster sets its own`;
       this.diagnostics.warn(change ? change.by.locate(change.rule) : source.locate(field), message, 'Remove it.');
     }
+    const edit =
+      source.yielded?.stem &&
+      placed.changes.find(({ field }) => /^(data|binaryData|stringData)$/.test(String(field[0])));
+    if (edit)
+      this.diagnostics.warn(
+        edit.by.locate(edit.rule),
+        `${describeObject(object)} keeps the hash in its name, so this change restarts no pod`,
+        "Make the change in an overlay, or in the Kustomization's patches.",
+      );
     const kept = prune(object);
     return kept === object ? placed : { ...placed, object: kept };
   }
@@ -129,7 +143,7 @@ export class Overrider {
     const byKind = groupBy(this.fleet.resources, ({ object }) => object.kind);
     for (const index of this.indexes) {
       // A selector of an object that goes nowhere is not at fault.
-      for (const { object } of this.fleet.resources) index.rulesFor(object, '');
+      for (const { object, yielded } of this.fleet.resources) index.rulesFor(object, '', false, yielded?.stem);
       for (const policy of index.policies) reportIdleSelectors(policy, index.usedSelectors, byKind, this.diagnostics);
       for (const rule of index.rules) this.reportIdleRule(rule, index);
     }

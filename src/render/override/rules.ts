@@ -50,17 +50,18 @@ export class RuleIndex {
    * In the order in which they apply: broad selectors before narrow ones, then by name, then as listed.
    * A generated object is selected only by its name or its namespace, so that no broad policy meets one by surprise.
    */
-  rulesFor(object: KubeObject, cluster: string, generated = false): readonly Rule[] {
+  rulesFor(object: KubeObject, cluster: string, generated = false, stem?: string): readonly Rule[] {
     if (this.policies.length === 0) return [];
     return (
-      getOrCreate(this.selected, object, () => this.rulesByCluster(this.policiesFor(object, generated))).get(cluster) ??
-      []
+      getOrCreate(this.selected, object, () => this.rulesByCluster(this.policiesFor(object, generated, stem))).get(
+        cluster,
+      ) ?? []
     );
   }
 
-  private policiesFor(object: KubeObject, generated: boolean): OverridePolicy[] {
+  private policiesFor(object: KubeObject, generated: boolean, stem: string | undefined): OverridePolicy[] {
     const matches = this.selectors
-      .matches(object)
+      .matches(object, stem)
       .filter(({ selector }) => !generated || selector.name || selector.namespace);
     for (const { selector } of matches) this.usedSelectors.add(selector);
     const everything = this.withoutSelectors.filter(

@@ -1,7 +1,7 @@
-import { groupBy } from '../../base/collections.js';
+import { groupBy, memoize } from '../../base/collections.js';
 import type { Diagnostics } from '../../base/diagnostics.js';
 import { didYouMean } from '../../base/wording.js';
-import type { Fleet, PropagationPolicy } from '../../model/fleet.js';
+import type { Cluster, Fleet, PropagationPolicy } from '../../model/fleet.js';
 import { reportIdleSelectors } from '../../model/idle-selectors.js';
 import { partsOf, strategyOf } from '../../model/policy-parts.js';
 import { Remarks } from '../../model/remarks.js';
@@ -10,9 +10,9 @@ import { SelectorIndex } from '../../model/selectors.js';
 import type { Decision } from './decision.js';
 import { demandOf, gangDemandOf } from './demand.js';
 import { failOver } from './failover.js';
-import { Scheduler } from './scheduler.js';
+import { type Barred, Scheduler } from './scheduler.js';
 import { reportUnschedulable } from './unplaced.js';
-import { isNeverPlaced, rankPolicies } from './winner.js';
+import { rankPolicies } from './winner.js';
 
 function checkDependentOverrides(policy: PropagationPolicy, fleet: Fleet, remarks: Remarks): void {
   for (const { value: name, path } of partsOf(policy.spec.dependentOverrides, ['dependentOverrides'])) {
@@ -42,26 +42,41 @@ function checkSuspension({ spec: { suspension } }: PropagationPolicy, fleet: Fle
   }
 }
 
+/** By key. A policy shares out a release's object among that release's clusters, as only they have values for it. */
+function releaseBounds({ resources, clusters }: Fleet): (key: string) => Barred {
+  const byKey = groupBy(
+    resources.filter(({ yielded }) => yielded),
+    ({ key }) => key,
+  );
+  const barred = { reason: 'its release does not go there' };
+  return memoize((key) => {
+    const isOutside = ({ name }: Cluster): boolean => !byKey.get(key)?.some((variant) => variant.clusters?.has(name));
+    return new Map(clusters.filter(isOutside).map(({ name }) => [name, barred]));
+  });
+}
+
 export function decidePlacement(fleet: Fleet, diagnostics: Diagnostics): Decision[] {
   const index = new SelectorIndex(fleet.propagationPolicies);
   const scheduler = new Scheduler(fleet.clusters);
   const used = new Set<ResourceSelector>();
+  const outsideOf = releaseBounds(fleet);
 
   const decisions = fleet.resources.map((resource): Decision => {
     const { object } = resource;
-    const selected = index.matches(object);
+    const selected = index.matches(object, resource.yielded?.stem);
     for (const { selector } of selected) used.add(selector);
-    const matches = isNeverPlaced(object) ? [] : rankPolicies(object, selected);
+    const matches = rankPolicies(resource, selected);
     const policy = matches[0]?.policy;
     if (!policy) return { resource, matches };
+    const outside = resource.yielded && outsideOf(resource.key);
     const scheduled = diagnostics.attempt(() => {
       const demand =
         demandOf(resource) ?? (strategyOf(policy.spec.placement ?? {}) === 'Gang' ? gangDemandOf(resource) : undefined);
-      return { demand, schedule: scheduler.schedule(policy, object, demand) };
+      return { demand, schedule: scheduler.schedule(policy, resource.consumed ? undefined : object, demand, outside) };
     });
     if (scheduled && !scheduled.schedule.assignment)
       reportUnschedulable(resource, policy, scheduled.schedule, diagnostics.inClusters(resource.clusters ?? []));
-    return { resource, matches, ...scheduled };
+    return { resource, matches, outside, ...scheduled };
   });
 
   const byKind = groupBy(fleet.resources, ({ object }) => object.kind);

@@ -1,7 +1,7 @@
 import type { Resource } from '../../model/fleet.js';
 import type { Demand } from './demand.js';
 import type { Evictions } from './evictions.js';
-import type { Schedule } from './scheduler.js';
+import type { Barred, Schedule } from './scheduler.js';
 import type { PolicyMatch } from './winner.js';
 
 /** How observed state has changed a decision. */
@@ -20,6 +20,8 @@ export interface Decision {
   readonly resource: Resource;
   /** The policies that select it, the winner first. */
   readonly matches: readonly PolicyMatch[];
+  /** For what a release yields: the clusters that the release does not go to. */
+  readonly outside?: Barred;
   readonly demand?: Demand;
   /** Absent if no policy selects it, or after an error. */
   readonly schedule?: Schedule;

@@ -22,7 +22,12 @@ function moved(decision: Decision, policy: PropagationPolicy, evictions: Evictio
   let stuck: string | undefined;
   // A workload that is unhealthy everywhere can still leave a cluster that is down.
   for (const barred of [evictions, only(evictions, (cause) => cause !== 'unhealthy')]) {
-    const schedule = scheduler.schedule(policy, decision.resource.object, decision.demand, barred);
+    const schedule = scheduler.schedule(
+      policy,
+      decision.resource.object,
+      decision.demand,
+      new Map([...(decision.outside ?? []), ...barred]),
+    );
     if (schedule.assignment)
       return {
         ...decision,
@@ -53,7 +58,7 @@ export function failOver(
       resource,
       matches: [winner],
     } = decision;
-    if (!winner) return decision;
+    if (!winner || resource.consumed) return decision;
     const all = evictionsOf(winner.policy, resource.object);
     const evictions = isWorkload(decision) ? all : only(all, (cause) => cause === 'unserved');
     const result = moved(decision, winner.policy, evictions, scheduler);
@@ -74,13 +79,14 @@ export function failOver(
       decision.schedule?.assignment?.shares,
       decision.resource,
     ];
-    if (!policy || !home || isWorkload(decision)) return decision;
+    if (!policy || !home || isWorkload(decision) || decision.resource.consumed) return decision;
     const own = evictionsOf(policy, object);
     const wanted = [own, ...(ofWorkloads.get(policy)?.values() ?? [])]
       .filter((barred) => [...barred.keys()].some((cluster) => home.has(cluster)))
       .flatMap((barred) => [
-        ...(scheduler.schedule(policy, object, undefined, new Map([...barred, ...own])).assignment?.shares.keys() ??
-          []),
+        ...(scheduler
+          .schedule(policy, object, undefined, new Map([...(decision.outside ?? []), ...barred, ...own]))
+          .assignment?.shares.keys() ?? []),
       ]);
     const joined = [...new Set(wanted)].filter((cluster) => !home.has(cluster));
     return joined.length > 0

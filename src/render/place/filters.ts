@@ -46,14 +46,14 @@ export function groupsOf(
 }
 
 /** Why a cluster that an affinity takes cannot be used after all; undefined if it can. */
-export function obstacleIn(cluster: Cluster, placement: Placement, type: ObjectType): string | undefined {
+export function obstacleIn(cluster: Cluster, placement: Placement, type: ObjectType | undefined): string | undefined {
   const taint = taintsOf(cluster).find(
     (one) =>
       one.effect !== 'PreferNoSchedule' &&
       !placement.clusterTolerations?.some((toleration) => tolerates(toleration, one)),
   );
   if (taint) return `the taint ${taint.key}${taint.value ? `=${taint.value}` : ''}:${taint.effect} is not tolerated`;
-  if (!servesKind(cluster, type)) return `status.apiEnablements lacks ${type.apiVersion} ${type.kind}`;
+  if (type && !servesKind(cluster, type)) return `status.apiEnablements lacks ${type.apiVersion} ${type.kind}`;
   const unmet = placement.spreadConstraints?.find((constraint) => groupsOf(cluster, constraint).length === 0);
   return unmet && `no ${spreadName(unmet)} to spread by`;
 }

@@ -13,7 +13,7 @@ import { divideCompletions, withShare } from './demand.js';
 import { referencesOf } from './dependencies.js';
 import { quotaObjects } from './quotas.js';
 import { reportUnplaced } from './unplaced.js';
-import { goesEverywhere } from './winner.js';
+import { goesEverywhere, needsNoPolicy } from './winner.js';
 
 export interface Placements {
   readonly objects: ClusterObjects;
@@ -187,7 +187,10 @@ class Placer {
   }
 
   private put(cluster: string, placed: PlacedObject): void {
-    this.held.get(cluster)?.set(placed.key, placed);
+    const { yielded } = placed.source;
+    const release = yielded?.releases.get(cluster);
+    const kept = (release?.preserved ?? yielded?.isKept) && !placed.preserved ? this.preserved(placed) : placed;
+    this.held.get(cluster)?.set(placed.key, release?.suspended && !kept.suspended ? this.suspended(kept) : kept);
     this.placedKeys.add(placed.key);
   }
 }
@@ -197,7 +200,9 @@ export function place(fleet: Fleet, diagnostics: Diagnostics): Placements {
   const decisions = decidePlacement(fleet, diagnostics);
   const placer = new Placer(fleet, diagnostics);
   for (const decision of decisions) placer.placeByPolicy(decision);
-  for (const resource of fleet.resources) if (goesEverywhere(resource.object)) placer.placeEverywhere(resource);
+  for (const { resource, matches } of decisions)
+    if (goesEverywhere(resource.object) || (needsNoPolicy(resource) && matches.length === 0))
+      placer.placeEverywhere(resource);
   for (const decision of decisions) placer.placeDependencies(decision);
   for (const [cluster, quota] of fleet.quotas.flatMap(quotaObjects)) placer.placeGenerated(cluster, quota);
   for (const decision of decisions) placer.reportLeftOut(decision);

@@ -7,7 +7,6 @@ import type { AffinityTerm } from '../../model/schema/propagation.js';
 import { type Assignment, assignReplicas } from './assign.js';
 import { type Candidate, DoesNotFit } from './candidate.js';
 import type { Demand } from './demand.js';
-import type { Evictions } from './evictions.js';
 import { obstacleIn } from './filters.js';
 import { roomIn } from './room.js';
 import { spread } from './spread.js';
@@ -27,6 +26,9 @@ export interface Schedule {
   readonly assignment?: Assignment;
 }
 
+/** Why some clusters cannot be used, by name. */
+export type Barred = ReadonlyMap<string, { readonly reason: string }>;
+
 type Term = ClusterAffinity & Partial<AffinityTerm>;
 
 export class Scheduler {
@@ -34,11 +36,16 @@ export class Scheduler {
 
   constructor(private readonly clusters: readonly Cluster[]) {}
 
-  /** Objects of one kind that ask the same of one policy share a schedule. */
-  schedule(policy: PropagationPolicy, type: ObjectType, demand: Demand | undefined, barred?: Evictions): Schedule {
+  /** Objects of one kind that ask the same of one policy share a schedule. Without a type, no cluster need serve one. */
+  schedule(
+    policy: PropagationPolicy,
+    type: ObjectType | undefined,
+    demand: Demand | undefined,
+    barred?: Barred,
+  ): Schedule {
     const key = [
-      type.apiVersion,
-      type.kind,
+      type?.apiVersion,
+      type?.kind,
       demand?.replicas,
       demand?.pods,
       ...(demand?.requests ?? []),
@@ -63,9 +70,9 @@ export class Scheduler {
   private attempt(
     term: Term,
     policy: PropagationPolicy,
-    type: ObjectType,
+    type: ObjectType | undefined,
     demand: Demand | undefined,
-    barred: Evictions | undefined,
+    barred: Barred | undefined,
   ): Attempt {
     const placement = policy.spec.placement ?? {};
     const tiers = [term, ...((demand && term.overflowAffinities) ?? [])];

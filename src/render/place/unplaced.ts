@@ -62,7 +62,7 @@ function whyUnplaced({ object }: Resource, policy: PropagationPolicy | undefined
   const kind = namespace ? 'a PropagationPolicy in its namespace' : 'a ClusterPropagationPolicy';
   return [
     'no policy selects it',
-    `Add {apiVersion: ${object.apiVersion}, kind: ${object.kind}} to the resourceSelectors of ${kind}.`,
+    `Add {apiVersion: ${object.apiVersion}, kind: ${object.kind}}, or {apiVersion: "*", kind: "*"} for every kind, to the resourceSelectors of ${kind}.`,
   ];
 }
 

@@ -1,7 +1,7 @@
 import { byName } from '../../base/collections.js';
-import type { PropagationPolicy } from '../../model/fleet.js';
+import type { PropagationPolicy, Resource } from '../../model/fleet.js';
 import { groupKindOf, type KubeObject, labelsOf } from '../../model/kube/identity.js';
-import { bestPerPolicy, type SelectorMatch } from '../../model/selectors.js';
+import { ANY, bestPerPolicy, type SelectorMatch } from '../../model/selectors.js';
 
 export type PolicyMatch = SelectorMatch<PropagationPolicy>;
 
@@ -28,10 +28,25 @@ export function goesEverywhere(object: KubeObject): boolean {
   return groupKindOf(object) === 'Namespace' && name !== 'default' && !isSystemNamespace(name) && !hasOptedOut(object);
 }
 
-/** The policies that may place an object, the winner first. A system namespace must be named outright. */
-export function rankPolicies(object: KubeObject, matches: readonly PolicyMatch[]): PolicyMatch[] {
+/** It goes to each cluster that it exists for, unless a policy takes it. */
+export function needsNoPolicy({ pinned, yielded, consumed }: Resource): boolean {
+  return pinned === true || yielded !== undefined || consumed === 'input';
+}
+
+/**
+ * The policies that may place an object, the winner first. A system namespace must be named outright, and so must the
+ * kind of what a release yields.
+ */
+export function rankPolicies(
+  { object, pinned, yielded, consumed }: Resource,
+  matches: readonly PolicyMatch[],
+): PolicyMatch[] {
+  if (pinned || consumed === 'input' || isNeverPlaced(object)) return [];
   const guarded = isSystemNamespace(object.metadata.namespace);
-  const allowed = matches.filter(({ policy, selector }) => !guarded || policy.namespace || selector.namespace);
+  const allowed = matches.filter(
+    ({ policy, selector }) =>
+      (!guarded || policy.namespace || selector.namespace) && !(yielded && selector.kind === ANY),
+  );
   return bestPerPolicy(allowed).sort(
     (a, b) =>
       Number(b.policy.namespace !== undefined) - Number(a.policy.namespace !== undefined) ||

@@ -75,3 +75,8 @@ export function resolvePath(tree: FileTree, path: string): ResolvedPath {
   }
   return { path: reached.join('/'), type };
 }
+
+/** True for a folder itself, too. */
+export function isWithin(path: string, folder: string): boolean {
+  return folder === '' || path === folder || path.startsWith(`${folder}/`);
+}

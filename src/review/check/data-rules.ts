@@ -92,7 +92,8 @@ export function checkDataRules(
   const index = new SelectorIndex(rules);
   const selected = new Map(rules.map((rule) => [rule, [] as PlacedObject[]]));
   for (const placed of distinct)
-    for (const { policy } of bestPerPolicy(index.matches(placed.object))) selected.get(policy)?.push(placed);
+    for (const { policy } of bestPerPolicy(index.matches(placed.object, placed.source.yielded?.stem)))
+      selected.get(policy)?.push(placed);
 
   const found = new Map<PlacedObject, DataObservation[]>();
   for (const [rule, objects] of selected) {

@@ -55,13 +55,17 @@ function serviceReferences(object: KubeObject): Reference[] {
     });
 }
 
-function neededBy({ object, generated }: PlacedObject): Reference[] {
+function neededBy({ object, generated, source }: PlacedObject): Reference[] {
   if (generated) return [];
   const { namespace } = object.metadata;
   const hasOwnNamespace = namespace !== undefined && namespace !== 'default' && !isSystemNamespace(namespace);
+  // A chart's hooks often make its Secrets.
+  const mayBeMade = ({ kind }: Identity): boolean => kind === 'Secret' && source.yielded?.chart?.hasHooks === true;
   const used = referencesOf(object).filter(
     ({ path, target }) =>
-      valueAt(object, [...path.slice(0, -1), 'optional']) !== true && !ALWAYS_THERE.includes(target.name),
+      !mayBeMade(target) &&
+      valueAt(object, [...path.slice(0, -1), 'optional']) !== true &&
+      !ALWAYS_THERE.includes(target.name),
   );
   return [
     ...used,

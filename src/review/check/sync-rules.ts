@@ -5,7 +5,7 @@ import { expiryOf } from '../../model/guard.js';
 import { annotationsOf, groupKindOf, identityKey } from '../../model/kube/identity.js';
 import type { ClusterObjects, PlacedObject } from '../../model/placed.js';
 import { partsOf } from '../../model/policy-parts.js';
-import { ARGO, hooksOf, isHook, type SyncTool } from '../../model/sync-tools.js';
+import { ARGO, HELM_HOOK, isStrayPhase, optionsOf, hooksOf, isHook, type SyncTool } from '../../model/sync-tools.js';
 import { isPassedOn } from '../../render/sync/ignored.js';
 import { about, type FindingSink, type Observation } from '../finding.js';
 
@@ -37,6 +37,13 @@ function waitsForHealth(placed: PlacedObject, tool: SyncTool): Observation[] {
   ];
 }
 
+function strayHook(placed: PlacedObject, tool: SyncTool): Observation[] {
+  const phase = tool === 'flux' && optionsOf(placed.object, HELM_HOOK).find(isStrayPhase);
+  if (!phase) return [];
+  const message = `it is a Helm ${phase} hook, and Flux would run it at once`;
+  return [about(placed, ['metadata', 'annotations', HELM_HOOK], 'helm-hook', message, 'Remove it.')];
+}
+
 /** Flux tries every object before it applies any, and a Pod is refused while its account does not exist. */
 function accountOfPod({ object }: PlacedObject): string | undefined {
   const name =
@@ -48,7 +55,11 @@ function accountOfPod({ object }: PlacedObject): string | undefined {
 
 export function checkSyncHazards({ settings }: Fleet, objects: ClusterObjects, report: FindingSink): void {
   const tool = settings?.spec.sync;
-  const ofObject = memoize((placed: PlacedObject) => [...repeatedJob(placed, tool), ...waitsForHealth(placed, tool)]);
+  const ofObject = memoize((placed: PlacedObject) => [
+    ...repeatedJob(placed, tool),
+    ...waitsForHealth(placed, tool),
+    ...strayHook(placed, tool),
+  ]);
   for (const [cluster, inCluster] of objects) {
     for (const placed of inCluster) {
       for (const observed of ofObject(placed)) report(cluster, observed);

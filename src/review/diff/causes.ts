@@ -1,18 +1,21 @@
 import { getOrCreate, memoize } from '../../base/collections.js';
-import type { Location } from '../../base/diagnostics.js';
+import { type Location, startOf } from '../../base/diagnostics.js';
 import { type Json, type Path, toJsonText, valueAt } from '../../base/json.js';
 import type { Origin } from '../../base/origin.js';
 import { describe } from '../../model/kube/identity.js';
-import { type FieldChange, type PlacedObject, touches } from '../../model/placed.js';
+import { type PlacedObject, touches } from '../../model/placed.js';
+import { type FieldChange } from '../../model/fleet.js';
 import type { Rendering } from '../../render/pipeline.js';
 import type { Decision } from '../../render/place/decision.js';
-import type { FieldDelta } from './fields.js';
+import { type FieldDelta, fieldDeltas } from './fields.js';
 
 /** The line that caused a change. */
 export interface Cause extends Location {
   /** The line is gone, and this is where it was. */
   readonly inBase?: boolean;
 }
+
+type Edited = Pick<PlacedObject, 'source' | 'changes'>;
 
 const text = (value: unknown): string => toJsonText((value ?? null) as Json);
 const inBase = (origin: Origin, path?: Path): Cause => ({ ...origin.locate(path), inBase: true });
@@ -21,10 +24,26 @@ function ruleText({ by, rule }: FieldChange): string {
   return `${describe(by)} ${text(valueAt(by, rule))}`;
 }
 
+/** Of the fields of its release that changed, the one whose value shows in the result. With none, its chart's own files did. */
+function causeInRelease(before: Edited, after: Edited, value: Json | undefined): Cause | undefined {
+  const { releases, chart, origin } = after.source.yielded ?? {};
+  const [cluster = '', now] = [...(releases ?? [])].find(([name]) => before.source.yielded?.releases.has(name)) ?? [];
+  const was = before.source.yielded?.releases.get(cluster);
+  if (!was || !now) return undefined;
+  const deltas = fieldDeltas(was.object, now.object);
+  const delta =
+    deltas.find((one) => one.after !== undefined && text(value).includes(text(one.after).replace(/^"|"$/g, ''))) ??
+    (chart ? deltas[0] : undefined);
+  if (delta) return causeOfField(was, now, delta);
+  return chart?.isInRepo && origin ? startOf(origin) : undefined;
+}
+
 /** A field may have passed through a manifest and several rules. The cause is the one of them that is not as it was. */
-export function causeOfField(before: PlacedObject, after: PlacedObject, { path, beforePath }: FieldDelta): Cause {
-  const written = ({ source }: PlacedObject, at: Path): Json | undefined => valueAt(source.object, at);
+export function causeOfField(before: Edited, after: Edited, { path, beforePath }: FieldDelta): Cause {
+  const written = ({ source }: Edited, at: Path): Json | undefined => valueAt(source.object, at);
   if (text(written(before, beforePath)) !== text(written(after, path))) {
+    const inRelease = causeInRelease(before, after, written(after, path));
+    if (inRelease) return inRelease;
     return written(after, path) === undefined ? inBase(before.source, beforePath) : after.source.locate(path);
   }
   const [was, now] = [

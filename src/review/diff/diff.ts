@@ -11,6 +11,7 @@ import { dangersOfChange } from '../check/sparing.js';
 import type { Finding } from '../finding.js';
 import { imageShift, replicaShifts, type Shift, Shifts, trafficShifts } from '../shifts.js';
 import { type Cause, causeOfField, placementCauses } from './causes.js';
+import { chartShifts, routineOf } from './charts.js';
 import { fieldDeltas } from './fields.js';
 
 export interface FieldDiff {
@@ -20,6 +21,8 @@ export interface FieldDiff {
   readonly after?: Json;
   readonly clusters: string[];
   readonly cause: Cause;
+  /** A reader is shown only how many of these there are: a chart's version labels, and its definitions' schemas. */
+  readonly routine?: 'version-label' | 'schema';
 }
 
 export interface ObjectDiff extends Identity {
@@ -38,6 +41,8 @@ export interface FleetDiff {
     readonly removed: string[];
   };
   readonly dangers: Finding[];
+  /** The versions of releases' charts. */
+  readonly charts: Shift<string>[];
   readonly images: Shift<string>[];
   readonly replicas: Shift<number>[];
   readonly traffic: Shift<Record<string, number>>[];
@@ -63,7 +68,13 @@ function changedFields(
   );
   return deltas.map((delta) => {
     const cause = delta.path.at(-1) === SOURCE_ANNOTATION ? after.source.locate() : causeOfField(before, after, delta);
-    return { field: delta.label, before: shown(delta.before), after: shown(delta.after), cause };
+    return {
+      field: delta.label,
+      before: shown(delta.before),
+      after: shown(delta.after),
+      cause,
+      routine: routineOf(after, delta),
+    };
   });
 }
 
@@ -161,6 +172,7 @@ export function diffFleets(base: Rendering | undefined, head: Rendering): FleetD
   return {
     clusters: { total: head.objects.size, changed, added, removed },
     dangers: base ? dangersOfChange(base, head) : [],
+    charts: base ? chartShifts(base, head) : [],
     images: imageShifts(objects),
     replicas: base && moves ? replicaShifts(base.objects, head.objects, changed) : [],
     traffic: base ? trafficShifts(base, head, touched) : [],

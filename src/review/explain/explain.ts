@@ -3,7 +3,7 @@ import { type Location, UserError } from '../../base/diagnostics.js';
 import { describePath, type Json, type Path, valueAt } from '../../base/json.js';
 import { didYouMean } from '../../base/wording.js';
 import { isSecret } from '../../compare/describe.js';
-import type { Resource } from '../../model/fleet.js';
+import type { Release, Resource } from '../../model/fleet.js';
 import { Definitions } from '../../model/kube/definitions.js';
 import { describe, groupKindOf, type Identity, identityOf, type KubeObject } from '../../model/kube/identity.js';
 import type { PlacedObject } from '../../model/placed.js';
@@ -11,7 +11,7 @@ import { strategyOf } from '../../model/policy-parts.js';
 import type { Rendering } from '../../render/pipeline.js';
 import { DoesNotFit } from '../../render/place/candidate.js';
 import type { Decision } from '../../render/place/decision.js';
-import { goesEverywhere, type PolicyMatch } from '../../render/place/winner.js';
+import { goesEverywhere, needsNoPolicy, type PolicyMatch } from '../../render/place/winner.js';
 import { fieldDeltas } from '../diff/fields.js';
 
 export interface FieldOrigin {
@@ -28,6 +28,8 @@ export interface Account {
   readonly present: boolean;
   readonly reason: string;
   readonly source: Location;
+  /** The HelmRelease or Kustomization that yields it, and the template or manifest that it comes from. */
+  readonly release?: { readonly name: string; readonly location: Location; readonly origin?: string };
   /** The winner first. */
   readonly policies: readonly { readonly name: string; readonly outcome: string; readonly location: Location }[];
   readonly replicas?: string;
@@ -57,16 +59,16 @@ const SHORT_NAMES: Readonly<Record<string, string>> = {
   svc: 'service',
   vs: 'virtualservice',
 };
-const BY_RANK = ['', 'kind', 'labels', 'name'];
+const selectedBy = ({ rank }: PolicyMatch): string => ['', 'kind', 'labels', 'name'][rank] ?? 'a wildcard';
 
 function outcomeOf(match: PolicyMatch, winner: PolicyMatch): string {
   const priority = ({ policy }: PolicyMatch): number => policy.spec.priority ?? 0;
-  if (match === winner) return `won: selects it by ${BY_RANK[match.rank] ?? ''}, at priority ${priority(match)}`;
+  if (match === winner) return `won: selects it by ${selectedBy(match)}, at priority ${priority(match)}`;
   if (match.policy.kind !== winner.policy.kind) return 'lost: a PropagationPolicy beats any ClusterPropagationPolicy';
   if (priority(match) !== priority(winner)) return `lost: its priority is ${priority(match)}`;
   return match.rank === winner.rank
     ? 'lost: a tie goes to the smaller name'
-    : `lost: selects it only by ${BY_RANK[match.rank] ?? ''}`;
+    : `lost: selects it only by ${selectedBy(match)}`;
 }
 
 function arithmetic({ matches, demand, schedule }: Decision, cluster: string): string | undefined {
@@ -104,6 +106,8 @@ function whyPresent(
   if (placed.evicted) return `it is evicted and not purged: ${decision?.failover?.left.get(cluster)?.reason ?? ''}`;
   if (decision?.failover?.joined.includes(cluster)) return 'failover has led its policy here';
   if (decision?.schedule?.assignment?.shares.has(cluster)) return whyByPolicy(decision, cluster);
+  if (decision?.resource.yielded && decision.matches.length === 0) return 'it follows its release';
+  if (decision?.resource.pinned) return "it is in the cluster's own folder";
   if (goesEverywhere(placed.object)) return 'a Namespace goes to every cluster';
   const remote = mesh.topology.sites
     .get(cluster)
@@ -116,10 +120,16 @@ function whyPresent(
 function whyAbsent(decision: Decision | undefined, cluster: string, isGenerated: boolean, { mesh }: Rendering): string {
   const primary = mesh.topology.members.get(cluster)?.primary;
   const isRemote = primary !== undefined && primary !== cluster;
+  if (decision?.resource.consumed === 'input') return 'it is only read, to expand a release';
+  if (
+    decision?.resource.consumed &&
+    (decision.schedule?.assignment?.shares.has(cluster) ?? needsNoPolicy(decision.resource))
+  )
+    return 'it is expanded here, and replaced by what it yields';
   if (decision?.schedule?.assignment?.shares.has(cluster))
     return isRemote ? `a remote's Istio objects go to its primary, ${primary}` : 'an override renames it';
   if (decision) return whyByPolicy(decision, cluster);
-  if (!isGenerated) return 'its template yields nothing for the cluster';
+  if (!isGenerated) return 'its template, folder or release has nothing for the cluster';
   return isRemote ? `a remote's Istio objects go to its primary, ${primary}` : 'nothing in the cluster needs it';
 }
 
@@ -131,7 +141,7 @@ function fieldOrigins(placed: PlacedObject, varying: readonly Path[]): FieldOrig
     .map((path) => ({
       field: describePath(path),
       value: valueOf(path),
-      setBy: 'its template',
+      setBy: placed.source.yielded && !placed.source.yielded.chart ? 'its kustomization' : 'its template',
       location: placed.source.locate(path),
     }));
   const ruled = placed.changes.map(({ field, by, rule }) => ({
@@ -141,6 +151,16 @@ function fieldOrigins(placed: PlacedObject, varying: readonly Path[]): FieldOrig
     location: by.locate(rule),
   }));
   return [...templated, ...ruled];
+}
+
+/** What overrides did to its release before that was expanded. */
+function releaseOrigins({ object, changes }: Release, hides: boolean): FieldOrigin[] {
+  return changes.map(({ field, by, rule }) => ({
+    field: `${describePath(field)} of its ${object.kind}`,
+    value: hides ? undefined : valueAt(object, field),
+    setBy: describe(by),
+    location: by.locate(rule),
+  }));
 }
 
 /** The fields in which a per-cluster template's results differ. */
@@ -200,6 +220,8 @@ export class Explainer {
     const accounts = clusters.map((cluster) => {
       const decision = variants.find(({ resource }) => resource.clusters?.has(cluster) ?? true);
       const placed = this.placedIn(cluster).get(key);
+      const { yielded } = placed?.source ?? {};
+      const release = yielded?.releases.get(cluster);
       const marks = [placed?.preserved && 'protected from pruning', placed?.suspended && 'suspended'].filter(Boolean);
       const account: Omit<Account, 'clusters'> = {
         present: placed !== undefined,
@@ -210,6 +232,11 @@ export class Explainer {
           ...marks,
         ].join('; '),
         source: (placed?.source ?? decision?.resource ?? known).locate(),
+        release: release && {
+          name: describe(identityOf(release.object)),
+          location: release.source.locate(),
+          origin: yielded?.origin,
+        },
         policies:
           decision?.matches.map((match, _, [winner = match]) => ({
             name: describe(match.policy),
@@ -217,7 +244,9 @@ export class Explainer {
             location: match.policy.locate(),
           })) ?? [],
         replicas: decision && arithmetic(decision, cluster),
-        fields: placed ? originsOf(placed) : [],
+        fields: placed
+          ? [...(release ? releaseOrigins(release, isSecret(placed.object)) : []), ...originsOf(placed)]
+          : [],
       };
       return {
         cluster,

@@ -111,7 +111,7 @@ describe.each([
       'base/kustomization.yaml': 'resources: []',
     });
     const errors = await refusal(dir, optionsFor(dir));
-    expect(errors).toMatch(/kubectl kustomize[^]*helm template/);
+    expect(errors).toMatch(/kind: Kustomization.*path: ".\/base"[^]*kind: HelmRelease.*chart: ".\/chart"/);
     expect(errors).not.toContain('templates/a.yaml');
   });
 });

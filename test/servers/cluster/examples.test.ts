@@ -1,8 +1,8 @@
-import { readdirSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
 import { autoscaler, cluster, deployment, only, placed, synced } from '../../support/objects.js';
 import { until } from '../../support/processes.js';
 import { rendered } from '../../support/render.js';
+import { EXAMPLES } from '../../support/tools.js';
 import { extra, startCluster } from '../api-server.js';
 
 let server;
@@ -32,8 +32,7 @@ async function expectAccepted(result) {
   }
 }
 
-const examples = readdirSync('examples', { withFileTypes: true }).filter((entry) => entry.isDirectory());
-test.each(['starter', ...examples.map(({ name }) => `examples/${name}`)])('the API server accepts %s', async (dir) => {
+test.each(['starter', ...EXAMPLES])('the API server accepts %s', async (dir) => {
   await expectAccepted(await rendered(dir));
 });
 

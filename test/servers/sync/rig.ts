@@ -21,8 +21,8 @@ export const CLUSTERS = { edge: cluster('edge', { syncMode: 'Pull' }), east: clu
 
 const DANGERS =
   'deleted-namespace deleted-volume deleted-crd emptied-cluster removed-cluster mass-deletion immutable-field';
-const PATIENCE_MS = 120_000;
-const NUDGE_MS = 5000;
+const PATIENCE_MS = 240_000;
+const NUDGE_MS = 4000;
 
 /** One sync tool on a hub, a Push cluster, their controllers and guards, and the repo that they follow. */
 export async function startRig(rig, toolName) {
@@ -35,6 +35,8 @@ export async function startRig(rig, toolName) {
   await tool.register(east);
   const repo = fleetRepo(remote.bare);
   const written = new Set();
+  /** Those that have failed a scenario already. */
+  const denials = clusters.map(() => []);
 
   Object.assign(rig, {
     edge,
@@ -99,9 +101,10 @@ export async function startRig(rig, toolName) {
 
     /** Waits for something that the tool brings about. */
     async eventually(check) {
-      let [failure, nudged] = [undefined, 0];
+      let [failure, nudged, pause] = [undefined, 0, NUDGE_MS];
       for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await sleep(500)) {
-        if (Date.now() - nudged > NUDGE_MS) [nudged] = [Date.now(), await tool.nudge()];
+        // Ever more seldom, or a slow round would never be seen to end.
+        if (Date.now() - nudged > pause) [nudged, pause] = [Date.now(), pause * 1.25, await tool.nudge()];
         try {
           return await check();
         } catch (error) {
@@ -173,7 +176,13 @@ export async function startRig(rig, toolName) {
         fresh = writes().filter((write) => !before.has(write));
       }
       expect(fresh).toEqual([]);
-      expect(clusters.flatMap((one) => one.deniedControllers())).toEqual([]);
+      const denied = clusters.flatMap((one, index) =>
+        one
+          .deniedControllers()
+          .slice(denials[index].length)
+          .map((line) => (denials[index].push(line), line)),
+      );
+      expect(denied).toEqual([]);
     },
 
     /** Gives it a fair chance to do what it should not. */

@@ -1,5 +1,6 @@
 import { afterAll, afterEach, beforeAll, describe } from 'vitest';
 import { startRig } from './rig.js';
+import { adopting } from './scenarios/adopting.js';
 import { applying } from './scenarios/applying.js';
 import { guarding } from './scenarios/guarding.js';
 import { installing } from './scenarios/installing.js';
@@ -18,10 +19,11 @@ export function runScenarios(tool) {
   afterEach(async ({ task }) => {
     if (task.result.state !== 'fail') return;
     for (const kubelet of rig.kubelets) kubelet.isGuardDown = false;
+    rig.name = 'shop';
     await rig.merge(rig.baseline());
   });
   afterAll(() => rig.kubelets?.forEach((kubelet) => (kubelet.isRunning = false)));
-  for (const scenarios of [installing, applying, removing, yielding, guarding, outages, leaving, predicting])
+  for (const scenarios of [installing, applying, removing, yielding, guarding, outages, leaving, adopting, predicting])
     describe(scenarios.name, () => scenarios(rig));
   trying(rig);
 }

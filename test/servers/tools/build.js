@@ -17,6 +17,7 @@ const MODULES = {
       kustomize: 'sigs.k8s.io/kustomize/kustomize/v5',
     },
   },
+  helm: { programs: { helm: 'helm.sh/helm/v4/cmd/helm', helm3: 'helm.sh/helm/v3/cmd/helm' } },
   argocd: {
     programs: { argocd: 'github.com/argoproj/argo-cd/v3/cmd' },
     from: 'github.com/argoproj/argo-cd/v3',

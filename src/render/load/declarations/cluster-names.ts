@@ -1,6 +1,6 @@
 import type { Diagnostics } from '../../../base/diagnostics.js';
 import { didYouMean } from '../../../base/wording.js';
-import type { Declaration, Fleet } from '../../../model/fleet.js';
+import type { Declaration, Declared } from '../../../model/fleet.js';
 import { overrideAffinities, type Part, partsOf, placementAffinities } from '../../../model/policy-parts.js';
 import { Remarks } from '../../../model/remarks.js';
 import type { ClusterAffinity } from '../../../model/schema/common.js';
@@ -12,7 +12,7 @@ function namesIn({ value, path }: Part<ClusterAffinity>): Part<string>[] {
 }
 
 /** Each place where a policy or a quota names a cluster. */
-export function clusterMentions(fleet: Fleet): (Part<string> & { declaration: Declaration<unknown> })[] {
+export function clusterMentions(fleet: Declared): (Part<string> & { declaration: Declaration<unknown> })[] {
   const within = (declaration: Declaration<unknown>, parts: Part<string>[]): ReturnType<typeof clusterMentions> =>
     parts.map((part) => ({ ...part, declaration }));
   return [
@@ -40,7 +40,7 @@ export function clusterMentions(fleet: Fleet): (Part<string> & { declaration: De
 }
 
 /** Karmada passes over a name that is no cluster's. It is mostly a slip, so it gets a warning. */
-export function checkClusterNames(fleet: Fleet, diagnostics: Diagnostics): void {
+export function checkClusterNames(fleet: Declared, diagnostics: Diagnostics): void {
   const names = new Set(fleet.clusters.map(({ name }) => name));
   const ids = new Set(fleet.clusters.map(({ spec }) => spec.id));
   for (const { value, path, declaration } of clusterMentions(fleet)) {

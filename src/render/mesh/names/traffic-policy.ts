@@ -1,6 +1,6 @@
 import { parseDuration } from '../../../base/duration.js';
 import { type JsonObject, mergeDeep, objectAt, type Path, withoutValue } from '../../../base/json.js';
-import type { FieldChange } from '../../../model/placed.js';
+import type { FieldChange } from '../../../model/fleet.js';
 import { setBy } from '../additions.js';
 import type { GlobalHost } from './hosts.js';
 

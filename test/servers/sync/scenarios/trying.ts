@@ -19,6 +19,7 @@ export function trying(rig) {
       name,
       namespace,
     }));
+    for (const one of rig.clusters) await one.defineKinds(objects);
     await rig.change({
       ...Object.fromEntries(files.map(([path, text]) => [`${basename(folder)}/${path}`, text])),
       [`${basename(folder)}.yaml`]: [

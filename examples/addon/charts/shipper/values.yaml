@@ -1,0 +1,3 @@
+# Where logs are sent.
+endpoint: ''
+image: registry.example.com/shipper

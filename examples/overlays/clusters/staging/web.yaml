@@ -1,0 +1,7 @@
+apiVersion: kustomize.toolkit.fluxcd.io/v1
+kind: Kustomization
+metadata: { name: web, namespace: flux-system }
+spec:
+  path: ./web/staging
+  prune: true
+  sourceRef: { kind: GitRepository, name: fleet }

@@ -1,0 +1,4 @@
+namespace: web
+resources: [web.yaml]
+configMapGenerator:
+  - { name: web, literals: [LOG_LEVEL=info] }

@@ -1,0 +1,120 @@
+import { type Diagnostics, type Location, UserError } from '../../base/diagnostics.js';
+import { describePath, isObject, type Json, type JsonObject, type Path, valueAt } from '../../base/json.js';
+import { didYouMean } from '../../base/wording.js';
+import type { Release } from '../../model/fleet.js';
+import { RELEASE_OPTIONS } from '../../model/flux.js';
+import { annotationsOf, describeObject, type Identity } from '../../model/kube/identity.js';
+import { touches } from '../../model/placed.js';
+
+export const LEAVE_IT = `Or leave it to Flux, with the annotation ${RELEASE_OPTIONS.expand}: "false".`;
+
+/** Both kinds have these. They steer a controller, and change nothing in what is yielded. */
+const TIMING = ['interval', 'retryInterval', 'timeout', 'healthCheckExprs'];
+
+/** Fields that cannot be honoured, each with what to do. */
+const IDLE: Readonly<Record<string, string>> = {
+  serviceAccountName: 'The sync tool applies everything with its own account.',
+  ignore: "Use the Fleet's guard.ignore.",
+  force: 'Put the annotation for replacement on the objects that need it.',
+};
+
+/** Reads a release's `spec`, and says where in the repo each field comes from. */
+export class Fields {
+  readonly name: string;
+  readonly namespace: string;
+
+  constructor(
+    readonly release: Release,
+    readonly diagnostics: Diagnostics,
+  ) {
+    ({ name: this.name, namespace: this.namespace = 'default' } = release.object.metadata);
+  }
+
+  /** The override that set the field, or else its line. */
+  locate(path: Path = []): Location {
+    const field = path.length > 0 ? ['spec', ...path] : [];
+    const change = this.release.changes.findLast((one) => one.field.length <= field.length && touches(one, field));
+    return change ? change.by.locate(change.rule) : this.release.source.locate(field);
+  }
+
+  error(path: Path, message: string, remedy: string): UserError {
+    return new UserError(message, remedy, this.locate(path));
+  }
+
+  warn(path: Path, message: string, remedy: string): void {
+    this.diagnostics.warn(this.locate(path), `${describeObject(this.release.object)}: ${message}`, remedy);
+  }
+
+  /** Gives a failure that has no place of its own that of a field. */
+  at<T>(path: Path, step: () => T): T {
+    try {
+      return step();
+    } catch (error) {
+      throw error instanceof UserError ? error.orAt(this.locate(path)) : error;
+    }
+  }
+
+  has(...path: Path): boolean {
+    return (valueAt(this.release.object.spec, path) ?? undefined) !== undefined;
+  }
+
+  text(...path: Path): string | undefined {
+    return this.read(path, (value) => typeof value === 'string', 'a string', 'Put it in quotes.') as string | undefined;
+  }
+
+  needed(...path: Path): string {
+    const value = this.text(...path);
+    if (value) return value;
+    throw this.error(path, `${describePath(['spec', ...path])} is missing`, 'Add it.');
+  }
+
+  flag(...path: Path): boolean | undefined {
+    return this.read(
+      path,
+      (value) => typeof value === 'boolean',
+      'true or false',
+      'Write one of the two, without quotes.',
+    ) as boolean | undefined;
+  }
+
+  map(...path: Path): JsonObject {
+    return (this.read(path, isObject, 'a map', 'Write "key: value" lines.') ?? {}) as JsonObject;
+  }
+
+  list(...path: Path): Json[] {
+    return (this.read(path, Array.isArray, 'a list', 'Start each item with "- ".') ?? []) as Json[];
+  }
+
+  /** The path of each item of a list. */
+  items(...path: Path): Path[] {
+    return this.list(...path).map((_, index) => [...path, index]);
+  }
+
+  option(name: keyof typeof RELEASE_OPTIONS): string | undefined {
+    return annotationsOf(this.release.object)[RELEASE_OPTIONS[name]];
+  }
+
+  /** Of a map with a kind, a name and perhaps a namespace. */
+  reference(path: Path, group: string): Identity {
+    const namespace = this.text(...path, 'namespace') || this.namespace;
+    return { group, kind: this.needed(...path, 'kind'), name: this.needed(...path, 'name'), namespace };
+  }
+
+  /** No field is passed over in silence. */
+  checkKnown(own: readonly string[]): void {
+    const known = [...own, ...TIMING, 'suspend', 'dependsOn', 'commonMetadata', 'targetNamespace'];
+    for (const key of Object.keys(this.map()).filter((one) => !known.includes(one) && valueAt(this.map(), [one]))) {
+      if (key === 'kubeConfig')
+        throw this.error([key], 'kubeConfig sends it to another cluster', `Remove it, and place it there. ${LEAVE_IT}`);
+      const slip = didYouMean(key, known);
+      if (slip && !IDLE[key]) throw this.error([key], `there is no field ${key}`, slip);
+      this.warn([key], `${key} has no effect once it is expanded`, IDLE[key] ?? 'Remove it.');
+    }
+  }
+
+  private read(path: Path, isRight: (value: Json) => boolean, what: string, remedy: string): Json | undefined {
+    const value = valueAt(this.release.object.spec, path) ?? undefined;
+    if (value === undefined || isRight(value)) return value;
+    throw this.error(path, `${describePath(['spec', ...path])} is not ${what}`, remedy);
+  }
+}
