@@ -73,8 +73,8 @@ export const LabelSelector = Struct(
 export type LabelSelector = Static<typeof LabelSelector>;
 
 export const ResourceSelector = Struct({
-  apiVersion: Matching({ pattern: /^(\*|[^*]+\/\*|[^*]+)$/, help: 'Write it like apps/v1, apps/* or "*".' }),
-  kind: Matching({ pattern: /^(\*|[^*]+)$/, help: 'Give a whole kind, or "*" for all.' }),
+  apiVersion: Type.String({ minLength: 1, description: 'Such as apps/v1, apps/* or *.' }),
+  kind: Type.String({ minLength: 1, description: 'A kind, or * for all.' }),
   namespace: Maybe(Text),
   name: Maybe(Text, 'With a name, labelSelector is ignored.'),
   labelSelector: Maybe(LabelSelector),

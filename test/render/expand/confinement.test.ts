@@ -98,6 +98,9 @@ describe.skipIf(lacksKustomize)('a kustomization', () => {
     expect(await refusal(built({ generators: [plugin('HelmChartInflationGenerator', { repo: url })] }))).toContain(
       'no other is run',
     );
+    expect(await refusal(built({ transformers: [plugin('PatchTransformer', { '<<': { path: url } })] }))).toContain(
+      'cannot be a key',
+    );
     expect(await refusal(built({ helmChartInflationGenerator: [{ chartRepoUrl: url }] }))).toContain('has no field');
     const patches = [{ target: {}, patch: JSON.stringify([{ op: 'add', path: '/path', value: url }]) }];
     const plugins = (more) => ({

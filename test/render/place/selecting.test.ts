@@ -21,10 +21,12 @@ test('a narrower wildcard wins, and any selector by kind beats them all', async 
   }
 });
 
-test('half a wildcard is refused', async () => {
-  expect(await refusal([...clusters, policy('a', { apiVersion: 'apps/v*', kind: 'Deploy*' })])).toMatch(
-    /apps\/\*[^]*whole kind/,
-  );
+test.each([
+  { apiVersion: 'apps/v*', kind: '*' },
+  { apiVersion: '*', kind: 'Deploy*' },
+])('half a wildcard, as in %j, is warned of', async (selector) => {
+  const result = await rendered([...clusters, deployment('web'), policy('a', selector)]);
+  expect([result.holding('Deployment'), result.warnings]).toEqual([[], expect.stringContaining('must stand alone')]);
 });
 
 test("a cluster's folder is its own, whatever a policy says, and Flux's bootstrap in it is left out", async () => {

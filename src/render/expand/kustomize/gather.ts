@@ -29,7 +29,15 @@ import type { Source, Workshop } from '../context.js';
 import { remoteSource } from '../sources.js';
 import { decompress } from '../vendored/archive.js';
 import { remoteOf } from './addresses.js';
-import { folded, KUSTOMIZATION_KEYS, OF_KUSTOMIZATION, OF_PLUGIN, referencesIn, type Role } from './references.js';
+import {
+  folded,
+  hasMergeKey,
+  KUSTOMIZATION_KEYS,
+  OF_KUSTOMIZATION,
+  OF_PLUGIN,
+  referencesIn,
+  type Role,
+} from './references.js';
 import { kustomizationsIn, scanFolder } from './scan.js';
 
 export interface Place {
@@ -185,6 +193,8 @@ export class Gatherer {
     fields: Record<string, Role>,
     holdsPlugins = false,
   ): Json {
+    if (hasMergeKey(value))
+      throw new UserError('"<<" cannot be a key here', 'Take its quotes off, or remove it.', locate());
     return referencesIn(value, fields).reduce((all, { path, role }) => {
       const entry = this.problems.attempt(() => {
         const written = stringAt(value, path);

@@ -83,3 +83,12 @@ export function referencesIn(value: Json, fields: Fields): { path: Path; role: R
     pathsAt(value, pattern.split('.'), []).map((path) => ({ path, role })),
   );
 }
+
+/** kustomize writes such a key out bare and reads it again as a merge, which could bring in a field that was not checked. */
+export function hasMergeKey(value: Json | undefined): boolean {
+  return (
+    typeof value === 'object' &&
+    value !== null &&
+    (Object.hasOwn(value, '<<') || Object.values(value).some(hasMergeKey))
+  );
+}

@@ -125,6 +125,7 @@ export function wordsOf({ message }: Error): string {
     .slice(start)
     .replace(/^error: |\s*Use --debug flag.*/gi, '')
     .replace(/ with config: `[^]*`/, '')
+    .replace(/(literal sources|env source files: \[[^\]]*\])[^]*/, '$1 are not all key=value')
     .replace(/(map\[|\{["{]|\[patch: |patch=|\bapiVersion: |\bfrom \[|\bin file \[)[^]*/, '…')
     .replace(/\s+/g, ' ')
     .trim()

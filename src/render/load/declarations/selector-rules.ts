@@ -22,6 +22,8 @@ export function checkSelectors(
   for (const { value, path } of affinities) checkLabelSelector(value.labelSelector, path, remarks);
   for (const { value, path } of partsOf(policy.spec.resourceSelectors, ['resourceSelectors'])) {
     checkLabelSelector(value.labelSelector, path, remarks);
+    if (/\*.|[^/]\*/.test(value.apiVersion) || /\*.|.\*/.test(value.kind))
+      remarks.warn(path, 'a wildcard must stand alone, so this matches nothing', 'Write "*", or apps/* for a group.');
     if (value.name && value.labelSelector) {
       remarks.warn([...path, 'labelSelector'], 'labelSelector is ignored beside a name', 'Remove one of the two.');
     }
