@@ -84,6 +84,8 @@ export default defineConfig(
         { ignoreArrowShorthand: true, ignoreVoidReturningFunctions: true },
       ],
       '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
+      // It would load a module that may need a development dependency, as the schemas do.
+      '@typescript-eslint/no-import-type-side-effects': 'error',
       'max-depth': ['error', 4],
       eqeqeq: 'error',
     },

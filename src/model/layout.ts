@@ -1,4 +1,4 @@
-import { type GitSettings } from './schema/fleet.js';
+import type { GitSettings } from './schema/fleet.js';
 
 /** Marks a folder as rendered output: the loader passes over it, and the writer may remove stale files in it. */
 export const OUTPUT_MARKER = '.fleetmoor-output';

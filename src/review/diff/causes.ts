@@ -4,7 +4,7 @@ import { type Json, type Path, toJsonText, valueAt } from '../../base/json.js';
 import type { Origin } from '../../base/origin.js';
 import { describe } from '../../model/kube/identity.js';
 import { type PlacedObject, touches } from '../../model/placed.js';
-import { type FieldChange } from '../../model/fleet.js';
+import type { FieldChange } from '../../model/fleet.js';
 import type { Rendering } from '../../render/pipeline.js';
 import type { Decision } from '../../render/place/decision.js';
 import { type FieldDelta, fieldDeltas } from './fields.js';
