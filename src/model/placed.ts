@@ -22,6 +22,11 @@ export interface PlacedObject {
   readonly evicted?: boolean;
 }
 
+/** A resource as it is written, with no rule applied. */
+export function asPlaced(resource: Resource): PlacedObject {
+  return { key: resource.key, object: resource.object, source: resource, changes: [] };
+}
+
 /** Every cluster's objects, by cluster name. */
 export type ClusterObjects = ReadonlyMap<string, readonly PlacedObject[]>;
 

@@ -10,6 +10,7 @@ import { recognise } from '../load/declarations/recognise.js';
 import { plainFleet, type Repo } from '../load/load.js';
 import { toResources } from '../load/resources.js';
 import { needsNoPolicy } from '../place/winner.js';
+import { splitPath } from '../trees/tree.js';
 import { filesBelow } from '../trees/walk.js';
 import type { ExpandOptions, Workshop } from './context.js';
 import { OwnFiles } from './own-files.js';
@@ -44,7 +45,7 @@ function checkVersions(
 async function prefetchManifests({ tree }: Repo): Promise<void> {
   if (!tree.prefetch) return;
   const isWanted = (name: string, mayBeFolder: boolean): boolean => {
-    const [folder, own] = [name.replace(/\/?[^/]*$/, ''), name.replace(/.*\//, '')];
+    const [folder, own] = splitPath(name);
     return !own.startsWith('.') && (mayBeFolder ? tree.list(folder).get(own) === 'folder' : /\.ya?ml$/.test(own));
   };
   await tree.prefetch(filesBelow(tree, '', isWanted).map(({ path }) => path));

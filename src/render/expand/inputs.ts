@@ -4,7 +4,7 @@ import { listAt, stringAt, valueAt } from '../../base/json.js';
 import type { Resource } from '../../model/fleet.js';
 import { SOURCE_GROUP } from '../../model/flux.js';
 import { groupOf, type Identity, identityKey, type KubeObject } from '../../model/kube/identity.js';
-import type { PlacedObject } from '../../model/placed.js';
+import { asPlaced } from '../../model/placed.js';
 import type { Overrider } from '../override/override.js';
 import { GENERATOR } from './artifacts.js';
 
@@ -40,12 +40,7 @@ function sourcesOf(object: KubeObject): string[] {
 export class Inputs {
   private readonly byName = new Map<string, Resource[]>();
   private readonly read = new Set<string>();
-  private readonly whole = memoize((resource: Resource): PlacedObject => ({
-    key: resource.key,
-    object: resource.object,
-    source: resource,
-    changes: [],
-  }));
+  private readonly whole = memoize(asPlaced);
 
   constructor(private readonly overrider: Overrider) {}
 

@@ -6,7 +6,7 @@ import { isNamedIn } from '../../model/affinity.js';
 import type { Cluster, Fleet, PropagationPolicy, Resource } from '../../model/fleet.js';
 import { describeObject, holdsData, identityKey } from '../../model/kube/identity.js';
 import { workloadKindOf } from '../../model/kube/workloads.js';
-import type { ClusterObjects, PlacedObject } from '../../model/placed.js';
+import { asPlaced, type ClusterObjects, type PlacedObject } from '../../model/placed.js';
 import { decidePlacement } from './decide.js';
 import type { Decision, Failover } from './decision.js';
 import { divideCompletions, withShare } from './demand.js';
@@ -50,12 +50,7 @@ class Placer {
   private readonly held: Map<string, Map<string, PlacedObject>>;
   private readonly clusters: Map<string, Cluster>;
   private readonly placedKeys = new Set<string>();
-  private readonly whole = memoize((resource: Resource): PlacedObject => ({
-    key: resource.key,
-    object: resource.object,
-    source: resource,
-    changes: [],
-  }));
+  private readonly whole = memoize(asPlaced);
   private readonly preserved = memoize((placed: PlacedObject): PlacedObject => ({ ...placed, preserved: true }));
   private readonly suspended = memoize((placed: PlacedObject): PlacedObject => ({ ...placed, suspended: true }));
   private readonly variantsIn: (key: string) => (cluster: string) => Resource | undefined;

@@ -48,7 +48,7 @@ function mayUse({ chart, values, settings }: Installation, word: string): boolea
 }
 
 /** One that does not ask gives the same objects whatever the cluster serves. */
-export const asksForApis = (installation: Installation): boolean => mayUse(installation, 'Capabilities');
+const asksForApis = (installation: Installation): boolean => mayUse(installation, 'Capabilities');
 
 function argumentsOf(installation: Installation, { kubernetesVersion, apiVersions }: Capabilities): string[] {
   const { name, namespace, settings, skipsCrds, skipsSchema } = installation;

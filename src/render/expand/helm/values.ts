@@ -1,4 +1,4 @@
-import { Diagnostics, UserError } from '../../../base/diagnostics.js';
+import { Diagnostics, isError, UserError } from '../../../base/diagnostics.js';
 import { isObject, type JsonObject, mergeDeep, type Path, stringAt } from '../../../base/json.js';
 import { normalizeText } from '../../../base/text.js';
 import { readYaml } from '../../../base/yaml/read.js';
@@ -10,13 +10,13 @@ import type { Lookup, Source, Workshop } from '../context.js';
 import { type Fields, LEAVE_IT } from '../fields.js';
 
 /** `file` is where its errors are shown, if it is one of the repo's. */
-export function parseValuesText(text: string, what: string, file?: string): JsonObject {
+function parseValuesText(text: string, what: string, file?: string): JsonObject {
   const problems = new Diagnostics();
   const documents = readYaml(
     { ...plainSource(file ?? '', normalizeText(text)), onRepeatedKey: () => undefined },
     problems,
   );
-  const problem = problems.list().find(({ severity }) => severity === 'error');
+  const problem = problems.list().find(isError);
   if (problem) throw new UserError(`${what}: ${problem.message}`, problem.remedy, file ? problem.location : undefined);
   return documents.reduce<JsonObject>((all, { value }) => {
     if (!isObject(value)) throw new UserError(`${what} is not a map of values`, 'Write "key: value" lines.');

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { Diagnostics, type Location, UserError } from '../../../base/diagnostics.js';
+import { Diagnostics, isError, type Location, UserError } from '../../../base/diagnostics.js';
 import {
   describePath,
   isObject,
@@ -127,7 +127,7 @@ export class Gatherer {
   private parse(text: string, locate: (offset: number) => Location, file = ''): YamlDocument[] {
     const problems = new Diagnostics();
     const documents = readYaml({ file, text, locate }, problems);
-    const problem = problems.list().find(({ severity }) => severity === 'error');
+    const problem = problems.list().find(isError);
     if (problem) throw new UserError(problem.message, problem.remedy, problem.location);
     return documents;
   }

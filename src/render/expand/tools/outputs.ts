@@ -1,5 +1,5 @@
 import { getOrCreate } from '../../../base/collections.js';
-import { Diagnostics } from '../../../base/diagnostics.js';
+import { Diagnostics, isError } from '../../../base/diagnostics.js';
 import { packageVersion } from '../../../base/files/shipped.js';
 import { type Json, toJsonText } from '../../../base/json.js';
 import { normalizeText } from '../../../base/text.js';
@@ -77,7 +77,7 @@ export class Outputs {
       onRepeatedKey: (key: string) => repeatedKeys.push(key),
     };
     const [document] = readYaml(source, diagnostics);
-    const error = diagnostics.list().find(({ severity }) => severity === 'error')?.message;
+    const error = diagnostics.list().find(isError)?.message;
     const parsed = { id, value: document?.value, error, repeatedKeys, text: text.includes('$') ? text : undefined };
     this.documents.set(id, parsed);
     this.unsaved.set(parsed, text);
