@@ -1,10 +1,14 @@
 # The rules that are code, each with its default severity and what it finds. Rules that are data stand beside this file.
 schema: [error, 'An object does not match the schema of its kind.']
 unknown-field: [error, "A field is not in its kind's schema."]
+refused-object: [error, "An object breaks one of Kubernetes' own rules, so an API server would refuse it."]
 missing-reference:
   [error, 'A ConfigMap or account that is used, or anything that the repo defines, is not in the cluster.']
 external-reference: [warning, 'A Secret, Namespace or Service that is used is not in the repo.']
 service-without-workload: [warning, 'A Service is placed where its workload is not.']
+autoscaler-without-workload: [warning, 'An autoscaler is placed where its workload is not.']
+budget-blocks-drain: [warning, "A PodDisruptionBudget keeps all of a cluster's share of the pods."]
+binding-without-account: [warning, 'A binding names an account in one namespace, and the repo puts it in default.']
 no-endpoint: [error, 'A service that a Dependency calls has no endpoint.']
 replicas-under-autoscaler: [warning, 'A workload declares replicas that an autoscaler controls.']
 quota-exceeded: [error, 'The workloads of a namespace ask for more than its ResourceQuota allows.']
@@ -20,6 +24,7 @@ ignored-change: [warning, 'A field changes that the sync tool is told to leave a
 deleted-namespace: [error, 'A Namespace is removed, with all that is in it.']
 deleted-volume: [error, 'A volume or its claim is removed.']
 deleted-crd: [error, 'A CustomResourceDefinition is removed, with all its objects.']
+placed-nowhere: [error, 'An object that was placed is still in the repo, and goes to no cluster.']
 emptied-cluster: [error, 'A cluster loses all that was placed in it.']
 removed-cluster: [error, 'A cluster leaves the fleet.']
 mass-deletion: [error, 'A cluster loses at least ten objects, and over a quarter of all.']

@@ -1,3 +1,5 @@
+import { Spelled } from './spelled.js';
+
 /** A value as Kubernetes sees it. Integers beyond 2^53 are bigints. Values are shared, so never change one in place. */
 export type Json = null | boolean | number | bigint | string | Json[] | JsonObject;
 
@@ -8,7 +10,7 @@ export interface JsonObject {
 export type Path = readonly (string | number)[];
 
 export function isObject(value: unknown): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
+  return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Spelled);
 }
 
 /** Reads own keys only, so that a key such as `constructor` is as absent as any other. */
@@ -69,16 +71,20 @@ export function toJsonText(value: Json): string {
   try {
     return JSON.stringify(value);
   } catch {
-    return withBigIntegers(value);
+    return toExactJson(value);
   }
 }
 
-function withBigIntegers(value: Json): string {
+const JSON_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?(e[-+]?\d+)?$/i;
+
+/** Slower, and keeps the spelling of a number too, where JSON allows it. */
+export function toExactJson(value: Json): string {
+  if (value instanceof Spelled) return JSON_NUMBER.test(String(value)) ? String(value) : toExactJson(value.valueOf());
   if (typeof value === 'bigint') return String(value);
-  if (Array.isArray(value)) return `[${value.map(withBigIntegers).join(',')}]`;
+  if (Array.isArray(value)) return `[${value.map(toExactJson).join(',')}]`;
   if (!isObject(value)) return JSON.stringify(value);
   const members = Object.entries(value).flatMap(([key, member]) =>
-    member === undefined ? [] : `${JSON.stringify(key)}:${withBigIntegers(member)}`,
+    member === undefined ? [] : `${JSON.stringify(key)}:${toExactJson(member)}`,
   );
   return `{${members.join(',')}}`;
 }
@@ -121,4 +127,20 @@ export function firstDifference(a: Json | undefined, b: Json | undefined): Path 
   ];
   const key = [...ours.keys(), ...theirs.keys()].find((one) => !isSameJson(ours.get(one), theirs.get(one)));
   return key === undefined ? [] : [key, ...firstDifference(ours.get(key), theirs.get(key))];
+}
+
+/** The paths below `from` that match some steps, of which `*` is every item of a list. */
+export function pathsMatching(root: Json, from: Path, steps: readonly string[]): Path[] {
+  const found: Path[] = [];
+  const visit = (value: Json | undefined, path: Path): void => {
+    const step = steps[path.length - from.length];
+    if (step === undefined) return void found.push(path);
+    for (const key of step === '*' ? listAt(value, []).keys() : [step]) {
+      const inner = child(value, key);
+      if (inner !== undefined) visit(inner, [...path, key]);
+    }
+  };
+  const start = valueAt(root, from);
+  if (start !== undefined) visit(start, from);
+  return found;
 }

@@ -10,4 +10,6 @@ export interface Origin {
 
 export interface YamlDocument extends Origin {
   readonly value: Json;
+  /** A part of it, in which a number or a boolean that would print otherwise than it was typed is `Spelled`. */
+  readonly typedAt?: (path: Path) => Json | undefined;
 }

@@ -10,6 +10,7 @@ export type Role =
   | 'cluster'
   | 'observed'
   | 'rule'
+  | 'interpreter'
   | 'propagation'
   | 'override'
   | 'quota'
@@ -35,6 +36,7 @@ export const DECLARATION_KINDS: readonly DeclarationKind[] = [
   { apiVersion: KARMADA_POLICY_API, kind: 'FederatedResourceQuota', namespaced: true, role: 'quota' },
   { apiVersion: FLEETMOOR_API, kind: 'ExternalService', namespaced: true, role: 'external' },
   { apiVersion: FLEETMOOR_API, kind: 'CheckRule', namespaced: false, role: 'rule' },
+  { apiVersion: FLEETMOOR_API, kind: 'ResourceInterpreter', namespaced: false, role: 'interpreter' },
   { apiVersion: FLEETMOOR_API, kind: 'ObservedState', namespaced: false, role: 'observed' },
   { apiVersion: ADMIRAL_API, kind: 'GlobalTrafficPolicy', namespaced: true, role: 'traffic' },
   { apiVersion: ADMIRAL_API, kind: 'Dependency', namespaced: true, role: 'dependency' },

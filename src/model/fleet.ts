@@ -1,11 +1,13 @@
 import type { Path } from '../base/json.js';
 import type { Origin, YamlDocument } from '../base/origin.js';
+import type { Interpreters } from './interpreters.js';
 import type { KubeObject, Labels } from './kube/identity.js';
 import type { ScopeLookup } from './kube/scope.js';
 import type { ConnectionSpec, DependencySpec, OutlierSpec, TrafficPolicySpec } from './schema/admiral.js';
 import type { CheckRuleSpec } from './schema/checks.js';
 import type { ClusterSpec, ClusterStatus } from './schema/cluster.js';
 import type { FleetSpec } from './schema/fleet.js';
+import type { InterpreterSpec } from './schema/interpreter.js';
 import type { ExternalServiceSpec, FederationSpec, FederationStatus } from './schema/mesh.js';
 import type { ObservedSpec } from './schema/observed.js';
 import type { OverrideSpec } from './schema/override.js';
@@ -21,7 +23,7 @@ export interface SourceDocument extends YamlDocument {
   readonly encryptedText?: string;
 }
 
-export interface Declaration<Spec, Status = unknown> extends Origin {
+export interface Declaration<Spec, Status = unknown> extends Origin, Pick<YamlDocument, 'typedAt'> {
   readonly kind: string;
   readonly name: string;
   /** Absent for a cluster-scoped kind. */
@@ -30,6 +32,8 @@ export interface Declaration<Spec, Status = unknown> extends Origin {
   readonly annotations: Labels;
   /** Written in ACK One's API group, which differs from Karmada's in a few defaults. */
   readonly isAck: boolean;
+  /** It was exported from a control plane that was deleting it. */
+  readonly isLeaving?: boolean;
   readonly spec: Spec;
   readonly status?: Status;
 }
@@ -52,6 +56,7 @@ export type ObservedState = Declaration<ObservedSpec>;
 export interface DeclarationsByRole {
   observed: ObservedState;
   rule: CheckRule;
+  interpreter: Declaration<InterpreterSpec>;
   fleet: FleetSettings;
   cluster: Cluster;
   propagation: PropagationPolicy;
@@ -125,6 +130,7 @@ export interface Fleet {
   readonly overridePolicies: readonly OverridePolicy[];
   readonly quotas: readonly FederatedQuota[];
   readonly checkRules: readonly CheckRule[];
+  readonly interpreters: Interpreters;
   readonly mesh: {
     readonly trafficPolicies: readonly TrafficPolicy[];
     readonly dependencies: readonly Dependency[];

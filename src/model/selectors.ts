@@ -16,6 +16,12 @@ export function matchesLabels({ matchLabels = {}, matchExpressions = [] }: Label
   );
 }
 
+/** With the label that an API server gives to every Namespace. */
+export function selectableLabels(object: KubeObject): Labels {
+  const isNamespace = object.kind === 'Namespace' && object.apiVersion === 'v1';
+  return isNamespace ? { ...labelsOf(object), 'kubernetes.io/metadata.name': object.metadata.name } : labelsOf(object);
+}
+
 export type SelectingPolicy = Declaration<{ readonly resourceSelectors?: readonly ResourceSelector[] }>;
 
 export interface SelectorMatch<P> {
@@ -72,7 +78,7 @@ export class SelectorIndex<P extends SelectingPolicy> {
   /** `stem` is the name that kustomize was given, before it added a hash. */
   matches(object: KubeObject, stem?: string): SelectorMatch<P>[] {
     const { namespace, name } = object.metadata;
-    const labels = labelsOf(object);
+    const labels = selectableLabels(object);
     const [types, names] = [this.hasWildcards ? spellingsOf(object) : [object], stem ? [name, stem, ''] : [name, '']];
     return (namespace ? [namespace, ''] : [''])
       .flatMap((inNamespace) => types.flatMap((type) => names.map((one) => slot(type, inNamespace, one))))

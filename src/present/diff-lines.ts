@@ -66,15 +66,24 @@ export function summariesOf({ charts, images, replicas, traffic, objects, cluste
   return all.filter((summary) => summary.rows.length > 0);
 }
 
-function linesOf(value: Json | undefined): string[] {
+const endsLine = (value: Json | undefined): boolean => typeof value === 'string' && value.endsWith('\n');
+
+/** Where only one side ends in a newline, the other says so, or the two could look the same. */
+function linesOf(value: Json | undefined, other: Json | undefined): string[] {
   if (value === undefined) return [];
-  return (typeof value === 'string' && value.includes('\n') ? value : writeYaml(value)).replace(/\n$/, '').split('\n');
+  const isText =
+    typeof value === 'string' && [value, other].some((one) => typeof one === 'string' && one.includes('\n'));
+  const lines = (isText ? value : writeYaml(value)).replace(/\n$/, '').split('\n');
+  return isText && endsLine(other) && !endsLine(value) ? [...lines, '(no newline at the end)'] : lines;
 }
 
 /** Of a long value, only the lines that differ and their neighbours. */
 function valueLines({ before, after }: FieldDiff): string[] {
-  const [was, now] = [linesOf(before), linesOf(after)];
-  const isLong = was.length > 1 && now.length > 1;
+  const [was, now] = [linesOf(before, after), linesOf(after, before)];
+  const isLong =
+    [before, after].every((one) => one !== undefined) &&
+    (was.length > 1 || now.length > 1) &&
+    typeof before === typeof after;
   const hunks = isLong
     ? structuredPatch('', '', `${was.join('\n')}\n`, `${now.join('\n')}\n`, '', '', {
         context: 1,

@@ -1,11 +1,11 @@
+import type { Interpreters } from '../model/interpreters.js';
 import { getOrCreate, memoize } from '../base/collections.js';
 import { Diagnostics } from '../base/diagnostics.js';
 import { objectAt, valueAt } from '../base/json.js';
-import type { Cluster } from '../model/fleet.js';
+import type { Cluster, Fleet } from '../model/fleet.js';
 import { scaleTargetOf } from '../model/kube/autoscalers.js';
 import { groupKindOf, identityKey } from '../model/kube/identity.js';
 import { formatMillis, parseMillis } from '../model/kube/quantity.js';
-import { workloadKindOf } from '../model/kube/workloads.js';
 import type { PlacedObject } from '../model/placed.js';
 import { podRequests } from '../render/place/room.js';
 import { about, type FindingSink } from './finding.js';
@@ -14,9 +14,9 @@ import { about, type FindingSink } from './finding.js';
 type Usage = Map<string, bigint>;
 
 /** For one pod of a workload that runs all the time. A DaemonSet's count is not known. */
-function perPod({ object, source }: PlacedObject): Usage {
-  const { podSpec, count } = workloadKindOf(object) ?? {};
-  if (!podSpec || (!count && object.kind !== 'Pod')) return new Map();
+function perPod({ object, source }: PlacedObject, interpreters: Interpreters): Usage {
+  const { podSteps: podSpec, count } = interpreters.of(object) ?? {};
+  if (!podSpec || !valueAt(object, [...podSpec, 'containers']) || (!count && object.kind !== 'Pod')) return new Map();
   // A quantity that cannot be read is the schema rule's to report.
   const side = (sides: string[]): [string, bigint][] => [
     ...(new Diagnostics().attempt(() => podRequests({ object, locate: source.locate }, podSpec, sides)) ?? []),
@@ -35,6 +35,7 @@ function perPod({ object, source }: PlacedObject): Usage {
 function usageByNamespace(
   objects: readonly PlacedObject[],
   podOf: (placed: PlacedObject) => Usage,
+  interpreters: Interpreters,
 ): Map<string, Usage> {
   const least = new Map<string, unknown>();
   for (const { object } of objects) {
@@ -49,7 +50,7 @@ function usageByNamespace(
   for (const placed of objects) {
     const replicas =
       least.get(placed.key) ??
-      valueAt(placed.object, workloadKindOf(placed.object)?.count ?? ['spec', 'replicas']) ??
+      valueAt(placed.object, interpreters.of(placed.object)?.count ?? ['spec', 'replicas']) ??
       1;
     if (!Number.isInteger(replicas)) continue;
     for (const scope of [placed.object.metadata.namespace ?? '', '']) {
@@ -70,8 +71,11 @@ function excesses(usage: Usage | undefined, limits: object): { name: string; wor
   });
 }
 
-export function resourceChecker(report: FindingSink): (cluster: Cluster, objects: readonly PlacedObject[]) => void {
-  const podOf = memoize(perPod);
+export function resourceChecker(
+  { interpreters }: Fleet,
+  report: FindingSink,
+): (cluster: Cluster, objects: readonly PlacedObject[]) => void {
+  const podOf = memoize((placed: PlacedObject) => perPod(placed, interpreters));
   return (cluster, objects) => {
     const allocatable = cluster.status?.resourceSummary?.allocatable;
     // A quota with scopes counts only some pods.
@@ -83,7 +87,7 @@ export function resourceChecker(report: FindingSink): (cluster: Cluster, objects
         !valueAt(object, ['spec', 'scopeSelector']),
     );
     if (!allocatable && quotas.length === 0) return;
-    const usage = usageByNamespace(objects, podOf);
+    const usage = usageByNamespace(objects, podOf, interpreters);
     for (const quota of quotas) {
       for (const { name, words } of excesses(
         usage.get(quota.object.metadata.namespace ?? ''),

@@ -2,8 +2,6 @@ import { getOrCreate, unique } from '../base/collections.js';
 import { valueAt } from '../base/json.js';
 import { describeObject } from '../model/kube/identity.js';
 import { formatImage, parseImage } from '../model/kube/image.js';
-import { workloadKindOf } from '../model/kube/workloads.js';
-import type { ClusterObjects } from '../model/placed.js';
 import type { Rendering } from '../render/pipeline.js';
 import { rounded, type Shares, TrafficModel } from './traffic/model.js';
 
@@ -45,21 +43,20 @@ export function imageShift(before: string, after: string): [string, string] {
     : [before, after];
 }
 
-export function replicasIn(objects: ClusterObjects | undefined, cluster: string): Map<string, number> {
+export function replicasIn(
+  { objects, fleet }: Pick<Rendering, 'objects' | 'fleet'>,
+  cluster: string,
+): Map<string, number> {
   const counts = new Map<string, number>();
-  for (const { object } of objects?.get(cluster) ?? []) {
-    const path = workloadKindOf(object)?.count;
+  for (const { object } of objects.get(cluster) ?? []) {
+    const path = fleet.interpreters.of(object)?.count;
     if (path) counts.set(describeObject(object), Number(valueAt(object, path) ?? 1));
   }
   return counts;
 }
 
 /** Where a workload is absent, it has 0. */
-export function replicaShifts(
-  before: ClusterObjects | undefined,
-  after: ClusterObjects,
-  clusters: readonly string[],
-): Shift<number>[] {
+export function replicaShifts(before: Rendering, after: Rendering, clusters: readonly string[]): Shift<number>[] {
   const shifts = new Shifts<number>();
   for (const cluster of clusters) {
     const [was, now] = [replicasIn(before, cluster), replicasIn(after, cluster)];

@@ -50,21 +50,27 @@ async function checkFindings({ files, base, finds: { error = [], warning = [], n
   for (const word of nothing) expect(said('error', 'warning')).not.toContain(word);
 }
 
-describe.each(['input', 'placement', 'mesh', 'sync', ...(lacksHelm || lacksKustomize ? [] : ['charts'])])(
-  '%s',
-  (suite) => {
-    const { cases } = YAML.parse(readFileSync(`test/acceptance/cases/${suite}.yaml`, 'utf8'), {
-      merge: true,
-      maxAliasCount: -1,
-    });
+describe.each([
+  'input',
+  'placement',
+  'mesh',
+  'sync',
+  'ordinary',
+  'karmada',
+  'findings',
+  ...(lacksHelm || lacksKustomize ? [] : ['charts']),
+])('%s', (suite) => {
+  const { cases } = YAML.parse(readFileSync(`test/acceptance/cases/${suite}.yaml`, 'utf8'), {
+    merge: true,
+    maxAliasCount: -1,
+  });
 
-    test.each(cases)('$name', async (one) => {
-      if (one.finds) return checkFindings(one);
-      const { ok, errors, warnings, files } = await tryRender(one.files);
-      expect(ok, errors).toBe(!one.error);
-      for (const word of one.error ?? []) expect(errors).toContain(word);
-      for (const word of one.warns ?? []) expect(warnings).toContain(word);
-      for (const want of one.expect ?? []) check(want, files);
-    });
-  },
-);
+  test.each(cases)('$name', async (one) => {
+    if (one.finds) return checkFindings(one);
+    const { ok, errors, warnings, files } = await tryRender(one.files);
+    expect(ok, errors).toBe(!one.error);
+    for (const word of one.error ?? []) expect(errors).toContain(word);
+    for (const word of one.warns ?? []) expect(warnings).toContain(word);
+    for (const want of one.expect ?? []) check(want, files);
+  });
+});

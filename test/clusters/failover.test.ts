@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { Interpreters } from '../../src/model/interpreters.js';
 import { freeCapacity, ownPodTest } from '../../src/clusters/observe/capacity.js';
 import { observedText } from '../../src/clusters/observe/file.js';
 import { record } from '../../src/clusters/observe/record.js';
@@ -210,7 +211,7 @@ describe('capacity', () => {
         labels: { app, hash: '1' },
         spec: { nodeName: 'a', containers: [{ resources: { requests: { cpu: '500m' } } }] },
       });
-    const others = [pod('web'), pod('other')].filter((one) => !ownPodTest([web])(one));
+    const others = [pod('web'), pod('other')].filter((one) => !ownPodTest([web], new Interpreters([]))(one));
     expect(freeCapacity([node('a'), node('b', true)], others)).toEqual({ cpu: '7500m', pods: '9' });
   });
 });

@@ -16,7 +16,8 @@ const apart = (name, [manifest, policy]) => ({
   [`policies/${name}.yaml`]: [policy],
 });
 const FILES = {
-  'fleet.yaml': [settings({ sync: 'flux' })],
+  // That rule would refuse most damage before the ones about data are tried.
+  'fleet.yaml': [settings({ sync: 'flux', checks: { severity: { 'placed-nowhere': 'off' } } })],
   'clusters/east.yaml': [cluster('east')],
   'clusters/west.yaml': [cluster('west'), cluster('edge')],
   'namespaces/shop.yaml': [namespace('shop')],

@@ -185,9 +185,16 @@ describe('rules', () => {
 describe('against a base', () => {
   const keep = configMap('keep');
   const claim = (storage) =>
-    object('v1', 'PersistentVolumeClaim', 'data', { spec: { resources: { requests: { storage } } } });
+    object('v1', 'PersistentVolumeClaim', 'data', {
+      spec: { accessModes: ['ReadWriteOnce'], resources: { requests: { storage } } },
+    });
   const crd = object('apiextensions.k8s.io/v1', 'CustomResourceDefinition', 'as.example.com', {
-    spec: { group: 'example.com', scope: 'Cluster', names: { kind: 'A', plural: 'as' }, versions: [] },
+    spec: {
+      group: 'example.com',
+      scope: 'Cluster',
+      names: { kind: 'A', plural: 'as' },
+      versions: [{ name: 'v1', served: true, storage: true, schema: { openAPIV3Schema: { type: 'object' } } }],
+    },
   });
   const many = Array.from({ length: 10 }, (_, index) => configMap(`c${index}`));
   const relabelled = object('apps/v1', 'Deployment', 'web', {

@@ -68,7 +68,7 @@ describe.each(['argocd', 'flux'])('under %s', (tool) => {
     const job = (image) =>
       object('batch/v1', 'Job', 'once', {
         annotations: force,
-        spec: { template: podTemplate('once', { container: { image } }) },
+        spec: { template: podTemplate('once', { container: { image }, restartPolicy: 'Never' }) },
       });
     const volume = (storageClassName) => ({
       ...marked(claim('data'), force),

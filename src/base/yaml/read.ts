@@ -1,17 +1,27 @@
 import { Diagnostics } from '../diagnostics.js';
-import type { Json } from '../json.js';
+import { type Json, valueAt } from '../json.js';
 import type { YamlDocument } from '../origin.js';
-import { locatorOfMaps, readFullYaml } from './full.js';
+import { locatorOfCollections, readFullYaml } from './full.js';
 import { readSimpleYaml } from './simple.js';
 import { plainSource, type SourceText } from './source-text.js';
 
-/** The documents of a YAML or JSON text that are neither empty nor broken. */
-export function readYaml(source: SourceText, diagnostics: Diagnostics): YamlDocument[] {
-  const locator = locatorOfMaps(source);
+function readDocuments(source: SourceText, diagnostics: Diagnostics): YamlDocument[] {
+  const locator = locatorOfCollections(source);
+  const simple = source.unquotedKeys ? undefined : readSimpleYaml(source.text, source);
   return (
-    readSimpleYaml(source.text)?.map((value, index) => ({ file: source.file, value, locate: locator(index) })) ??
+    simple?.map((value, index) => ({ file: source.file, value, locate: locator(index) })) ??
     readFullYaml(source, diagnostics)
   );
+}
+
+/** The documents of a YAML or JSON text that are neither empty nor broken. */
+export function readYaml(source: SourceText, diagnostics: Diagnostics): YamlDocument[] {
+  let typed: YamlDocument[] | undefined;
+  return readDocuments(source, diagnostics).map((document, index) => ({
+    ...document,
+    typedAt: (path) =>
+      valueAt((typed ??= readDocuments({ ...source, keepsSpelling: true }, new Diagnostics()))[index]?.value, path),
+  }));
 }
 
 /** The values in a text that is no file of the repo; undefined if it is not valid. */

@@ -1,3 +1,6 @@
+import type { Json } from '../json.js';
+import { Spelled } from '../spelled.js';
+
 export type Scalar = null | boolean | number | bigint | string;
 
 const spellings = (words: string, value: Scalar): [string, Scalar][] =>
@@ -45,4 +48,13 @@ export function resolvePlain(text: string): Scalar {
   if (!/^[-+.\d]/.test(text)) return text;
   const digits = text.startsWith('.') ? text.replace(/(?<=\d)_(?=\d)/g, '') : text.replaceAll('_', '');
   return integer(digits) ?? float(digits) ?? text;
+}
+
+/** No type tells a spelled value from a plain one: it goes only where the reader's caller takes it. */
+export function spelled(value: Scalar, text: string): Json {
+  return new Spelled(value, text) as unknown as Json;
+}
+
+export function spelledIfOdd(value: Scalar, text: string): Json {
+  return value === null || String(value) === text ? value : spelled(value, text);
 }

@@ -1,5 +1,6 @@
 import type { Json, JsonObject } from '../json.js';
-import { resolvePlain } from './scalars.js';
+import { readSimpleJson } from './simple-json.js';
+import { resolvePlain, spelledIfOdd } from './scalars.js';
 
 // Most manifests, and nearly all of our own output, use a small part of YAML that can be read line by line at a tenth of
 // the full parser's cost. This reads that part and declines the rest, which includes all that needs an error or a warning.
@@ -18,9 +19,10 @@ function decline(): never {
   throw DECLINED;
 }
 
-function scalar(text: string): Json {
+function scalar(text: string, keepsSpelling: boolean): Json {
   const value = resolvePlain(text);
-  return typeof value === 'number' && !Number.isFinite(value) ? decline() : value;
+  if (typeof value === 'number' && !Number.isFinite(value)) decline();
+  return keepsSpelling ? spelledIfOdd(value, text) : value;
 }
 
 class SimpleReader {
@@ -30,7 +32,10 @@ class SimpleReader {
   /** What is left of that line. */
   private rest = '';
 
-  constructor(private readonly lines: readonly string[]) {
+  constructor(
+    private readonly lines: readonly string[],
+    private readonly keepsSpelling: boolean,
+  ) {
     this.nextLine();
   }
 
@@ -108,7 +113,7 @@ class SimpleReader {
 
   private inline(plain: RegExp, depth: number): Json {
     const text = this.take(plain);
-    if (text !== undefined) return scalar(text);
+    if (text !== undefined) return scalar(text, this.keepsSpelling);
     if (depth > DEEPEST) decline();
     if (this.take(/^\[ */)) {
       const items: Json[] = [];
@@ -129,11 +134,16 @@ class SimpleReader {
   }
 }
 
-/** The documents that are not empty, if each is a map in simple YAML. */
-export function readSimpleYaml(text: string): JsonObject[] | undefined {
-  if (/[^\n\x20-\x7E]/.test(text) || !text.endsWith('\n')) return undefined;
+/** The documents that are not empty, if each is a map in simple YAML, or simple JSON. */
+export function readSimpleYaml(text: string, { keepsSpelling = false } = {}): Json[] | undefined {
+  const read = (document: string): Json[] => {
+    const json = keepsSpelling ? undefined : readSimpleJson(document);
+    if (json) return [json];
+    if (/[^\n\x20-\x7E]/.test(document) || !(document === '' || document.endsWith('\n'))) decline();
+    return new SimpleReader(document.split('\n'), keepsSpelling).document();
+  };
   try {
-    return text.split(/^---$/m).flatMap((document) => new SimpleReader(document.split('\n')).document());
+    return text.split(/(?<=^|\n)---(?=\n)/).flatMap(read);
   } catch (error) {
     if (error === DECLINED) return undefined;
     throw error;

@@ -7,6 +7,10 @@ export interface SourceText {
   readonly locate: (offset: number) => Location;
   /** If given, a repeated key is told to this and the last one wins, as in kubectl. Otherwise it is an error. */
   readonly onRepeatedKey?: (key: string) => void;
+  /** Numbers and booleans come as `Spelled` where they would print otherwise than they were typed. */
+  readonly keepsSpelling?: boolean;
+  /** For a file that is no manifest: all unquoted text keeps its spelling, and each unquoted key is added to this. */
+  readonly unquotedKeys?: Set<string>;
 }
 
 /** The index of the last of some ascending numbers that is at or below `value`. */

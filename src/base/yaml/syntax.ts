@@ -1,6 +1,7 @@
-import type { CST, Document, YAMLError } from 'yaml';
+import type { CST, Document, Lexer, YAMLError } from 'yaml';
 import { type Diagnostics, type Location, UserError } from '../diagnostics.js';
-import { MAX_NESTING } from '../limits.js';
+import { MAX_NESTING, MAX_YAML_VALUES } from '../limits.js';
+import { lenientLexer, lexemesOf } from './lenient.js';
 import { yaml } from './library.js';
 import type { SourceText } from './source-text.js';
 
@@ -29,18 +30,30 @@ export function tooDeep(location: Location): UserError {
   return new UserError(`nesting is over the limit of ${MAX_NESTING} levels`, 'Flatten the data.', location);
 }
 
-function* tokens(source: SourceText): Generator<CST.Token> {
-  const parser = new (yaml().Parser)();
-  for (const lexeme of new (yaml().Lexer)().lex(source.text)) {
+/** What the limit on values is for: each document, where its tree is dropped before the next is built, or all. */
+type Scope = 'document' | 'file';
+
+function* tokens(source: SourceText, lexer: Lexer, scope: Scope): Generator<CST.Token> {
+  const { Parser, CST: marks } = yaml();
+  const parser = new Parser();
+  let values = 0;
+  for (const lexeme of lexemesOf(source.text, lexer)) {
     yield* parser.next(lexeme);
     // Stops before the recursive steps run. The stack also holds the document and a scalar.
     if (parser.stack.length > MAX_NESTING + 2) throw tooDeep(source.locate(parser.offset));
+    if (lexeme === '---' && scope === 'document') values = 0;
+    else if ((lexeme === marks.SCALAR || /^["'[{*]|^-$/.test(lexeme)) && ++values > MAX_YAML_VALUES)
+      throw new UserError(
+        `a YAML document is over the limit of ${MAX_YAML_VALUES.toLocaleString('en')} keys and values`,
+        'Split it. If it is no manifest, list it in .fleetmoorignore.',
+        source.locate(parser.offset),
+      );
   }
   yield* parser.end();
 }
 
 /** Scalars stay text here, because their meaning is kubectl's and not that of any YAML version. */
-export function parseDocuments(source: SourceText): Generator<Document.Parsed> {
+function compose(source: SourceText, lexer: Lexer, scope: Scope): Generator<Document.Parsed, void> {
   const composer = new (yaml().Composer)({
     schema: 'failsafe',
     resolveKnownTags: false,
@@ -48,7 +61,21 @@ export function parseDocuments(source: SourceText): Generator<Document.Parsed> {
     uniqueKeys: false,
     strict: false,
   });
-  return composer.compose(tokens(source), true, source.text.length);
+  return composer.compose(tokens(source, lexer, scope), true, source.text.length);
+}
+
+/** A document that YAML refuses is read again as kubectl would. If that fails too, YAML's error is the nearer one. */
+export function* parseDocuments(source: SourceText, scope: Scope): Generator<Document.Parsed> {
+  const lenient = compose(source, lenientLexer(), scope);
+  let second: Document.Parsed | undefined;
+  for (const tree of compose(source, new (yaml().Lexer)(), scope)) {
+    while (tree.errors.length > 0 && (second?.range[0] ?? -1) < tree.range[0]) {
+      second = lenient.next().value ?? undefined;
+      if (!second) break;
+    }
+    const isMended = tree.errors.length > 0 && second?.range[0] === tree.range[0] && second.errors.length === 0;
+    yield isMended ? (second as Document.Parsed) : tree;
+  }
 }
 
 /** Refuses characters that kubectl does, which mostly come from pasting terminal output. */
@@ -61,6 +88,11 @@ export function checkCharacters(source: SourceText): void {
 }
 
 const LIKELY_CAUSES = [
+  {
+    sign: /^(```|~~~)/m,
+    message: 'a Markdown code fence was pasted along',
+    remedy: 'Remove this line, and the one that closes the fence.',
+  },
   {
     sign: /^(<{7} |>{7} )/m,
     message: 'a merge conflict is not resolved',

@@ -2,10 +2,12 @@ import type { Alias, ParsedNode, Scalar as ScalarNode, YAMLMap } from 'yaml';
 import { type Diagnostics, type Location, UserError } from '../diagnostics.js';
 import { isObject, type Json, type JsonObject } from '../json.js';
 import { MAX_ALIAS_NODES, MAX_NESTING, MAX_TEXT_BYTES, MAX_TEXT_LABEL } from '../limits.js';
+import { unspelled } from '../spelled.js';
 import { yaml } from './library.js';
-import { resolvePlain, type Scalar } from './scalars.js';
+import { resolvePlain, type Scalar, spelled, spelledIfOdd } from './scalars.js';
 import type { SourceText } from './source-text.js';
 import { tooDeep } from './syntax.js';
+import { quoted } from './write.js';
 
 interface Anchor {
   readonly value: Json;
@@ -106,15 +108,22 @@ export class ValueReader {
   private content(node: Exclude<ParsedNode, Alias.Parsed>, depth: number): Json {
     this.total.nodes += 1;
     if (yaml().isScalar(node)) return this.scalar(node);
+    if (node.tag && !node.tag.startsWith(CORE_TAG) && this.source.unquotedKeys)
+      this.fail(node, 'a tag on a map or a list would be lost', 'Remove the tag.');
     this.reach(depth + 1, node);
     return yaml().isSeq(node) ? node.items.map((item) => this.node(item, depth + 1)) : this.map(node, depth + 1);
   }
 
-  private scalar(node: ScalarNode.Parsed): Scalar {
+  private scalar(node: ScalarNode.Parsed): Json {
     const text = node.source;
     this.total.characters += text.length;
     if (node.type === 'QUOTE_DOUBLE' && !text.isWellFormed())
       return this.fail(node, 'an escape gives half a character', 'Write the whole character.');
+    const isBare = node.type === 'PLAIN' && /^.+$/.test(text);
+    if (this.source.unquotedKeys && (isBare || node.tag)) {
+      const tag = node.tag ? `${node.tag.replace(CORE_TAG, '!!')} ` : '';
+      return spelled(text, tag + (isBare ? text : quoted(text)));
+    }
     if (node.type === 'PLAIN' && /^[“‘„].*[”’“]$/s.test(text)) {
       this.diagnostics.warn(this.at(node), 'these typographic quotes become part of the value', 'Use straight quotes.');
     }
@@ -122,7 +131,7 @@ export class ValueReader {
     if (typeof value === 'number' && !Number.isFinite(value)) {
       return this.fail(node, 'Kubernetes has no infinity and no NaN', 'Put the value in quotes.');
     }
-    return value;
+    return this.source.keepsSpelling && !node.tag ? spelledIfOdd(value, text) : value;
   }
 
   private tagged(node: ScalarNode.Parsed, tag: string): Scalar {
@@ -144,7 +153,7 @@ export class ValueReader {
   }
 
   private key(node: ParsedNode, depth: number): string | null {
-    const key = this.node(node, depth);
+    const key = unspelled(this.node(node, depth));
     if (typeof key === 'object') {
       return yaml().isMap(node)
         ? this.fail(
@@ -158,6 +167,7 @@ export class ValueReader {
       if (/^[\xA0\u2007\u202F\u3000\u200B]/.test(node.source)) {
         return this.fail(node, 'a non-breaking or invisible space is used to indent', 'Replace it with plain spaces.');
       }
+      this.source.unquotedKeys?.add(node.source);
       if (String(key) !== node.source) {
         this.diagnostics.warn(
           this.at(node),

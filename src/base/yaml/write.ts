@@ -1,10 +1,17 @@
 import { compareText } from '../collections.js';
 import { isObject, type Json, type JsonObject } from '../json.js';
+import { Spelled } from '../spelled.js';
 
 // Output must mean the same to kubectl, kustomize, YAML 1.1 and YAML 1.2. The `yaml` package's writer aims at one
 // version at a time, leaves characters unescaped that kubectl reads as line ends, and costs more than writing the files.
 
 export type KeyOrder = (a: string, b: string) => number;
+
+interface Style {
+  readonly order: KeyOrder;
+  /** Keys that are written without quotes, whatever they might be taken for. */
+  readonly unquotedKeys?: ReadonlySet<string>;
+}
 
 const LEADING_KEYS = new Map(['apiVersion', 'kind', 'metadata', 'name', 'namespace'].map((key, index) => [key, index]));
 
@@ -59,34 +66,34 @@ function hasEntries(map: JsonObject): boolean {
 }
 
 /** The first line goes where the cursor is; later ones start with `indent`. */
-function valueAt(value: Json, indent: string, order: KeyOrder): string {
+function valueAt(value: Json, indent: string, style: Style): string {
   if (typeof value === 'string') return stringAt(value, indent || '  ');
   // YAML 1.1 wants a dot in a float.
   if (typeof value === 'number') return String(value).replace(/^(-?\d)e/, '$1.0e');
-  if (typeof value !== 'object' || value === null) return String(value);
+  if (typeof value !== 'object' || value === null || value instanceof Spelled) return String(value);
   const between = `\n${indent}`;
   let text = '';
   if (Array.isArray(value)) {
-    for (const item of value) text += `${text && between}- ${valueAt(item, `${indent}  `, order)}`;
+    for (const item of value) text += `${text && between}- ${valueAt(item, `${indent}  `, style)}`;
     return text || '[]';
   }
-  for (const key of Object.keys(value).sort(order)) {
+  for (const key of Object.keys(value).sort(style.order)) {
     const inner = value[key];
-    if (inner !== undefined) text += (text && between) + entryAt(key, inner, indent, order);
+    if (inner !== undefined) text += (text && between) + entryAt(key, inner, indent, style);
   }
   return text || '{}';
 }
 
-function entryAt(key: string, value: Json, indent: string, order: KeyOrder): string {
-  const name = keyText(key);
+function entryAt(key: string, value: Json, indent: string, style: Style): string {
+  const name = style.unquotedKeys?.has(key) ? key : keyText(key);
   const head = name.length > LONGEST_SIMPLE_KEY ? `? ${name}\n${indent}:` : `${name}:`;
   const inner = `${indent}  `;
-  if (Array.isArray(value) && value.length > 0) return `${head}\n${indent}${valueAt(value, indent, order)}`;
-  if (isObject(value) && hasEntries(value)) return `${head}\n${inner}${valueAt(value, inner, order)}`;
-  return `${head} ${valueAt(value, inner, order)}`;
+  if (Array.isArray(value) && value.length > 0) return `${head}\n${indent}${valueAt(value, indent, style)}`;
+  if (isObject(value) && hasEntries(value)) return `${head}\n${inner}${valueAt(value, inner, style)}`;
+  return `${head} ${valueAt(value, inner, style)}`;
 }
 
-export function writeYaml(value: Json, order: KeyOrder = manifestOrder): string {
+export function writeYaml(value: Json, order: KeyOrder = manifestOrder, unquotedKeys?: ReadonlySet<string>): string {
   // Joining gives one flat string; the tree of pieces that `+` builds is many times larger.
-  return [valueAt(value, '', order), '\n'].join('');
+  return [valueAt(value, '', { order, unquotedKeys }), '\n'].join('');
 }

@@ -4,7 +4,6 @@ import type { Cluster } from '../../model/fleet.js';
 import { GUARD_NAME, GUARD_NAMESPACE } from '../../model/guard.js';
 import { Definitions } from '../../model/kube/definitions.js';
 import { keyOf, type KubeObject } from '../../model/kube/identity.js';
-import { workloadKindOf } from '../../model/kube/workloads.js';
 import { typeName } from '../../model/observed.js';
 import type { Rendering } from '../../render/pipeline.js';
 import { freeCapacity, ownPodTest } from '../observe/capacity.js';
@@ -78,8 +77,11 @@ export function sightClusters(
   const definitions = new Definitions(objects);
   const types = distinctTypes(objects);
   const wanted = {
-    types: { workloads: types.filter(workloadKindOf), needed: types.filter((type) => !definitions.of(type)) },
-    isOwn: ownPodTest([...objects, ...[...texts.keys()].map(({ object }) => object)]),
+    types: {
+      workloads: types.filter((type) => fleet.interpreters.isWatched(type)),
+      needed: types.filter((type) => !definitions.of(type)),
+    },
+    isOwn: ownPodTest([...objects, ...[...texts.keys()].map(({ object }) => object)], fleet.interpreters),
   };
   return inEachCluster(clusters, async (cluster) => sight(new Resources(contexts.clientFor(cluster)), cluster, wanted));
 }

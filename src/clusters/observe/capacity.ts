@@ -1,9 +1,9 @@
+import type { Interpreters } from '../../model/interpreters.js';
 import { getOrCreate, unique } from '../../base/collections.js';
 import { startOf } from '../../base/diagnostics.js';
 import { child, objectAt, stringAt, valueAt } from '../../base/json.js';
 import { type KubeObject, type Labels, labelsOf } from '../../model/kube/identity.js';
 import { formatMillis, parseMillis } from '../../model/kube/quantity.js';
-import { podSpecPaths } from '../../model/kube/workloads.js';
 import { matchesLabels } from '../../model/selectors.js';
 import { added, combineRequests, podRequests, type Requests } from '../../render/place/room.js';
 
@@ -11,10 +11,10 @@ import { added, combineRequests, podRequests, type Requests } from '../../render
 const NOISE = 0.1;
 
 /** A pod is the fleet's if it has all the labels that one of the fleet's templates in its namespace gives. */
-export function ownPodTest(objects: readonly KubeObject[]): (pod: KubeObject) => boolean {
+export function ownPodTest(objects: readonly KubeObject[], interpreters: Interpreters): (pod: KubeObject) => boolean {
   const templates = new Map<string, Map<string, Labels>>();
   for (const object of objects) {
-    for (const labels of podSpecPaths(object).map((path) => labelsOf(objectAt(object, path.slice(0, -1))))) {
+    for (const labels of interpreters.podSpecsOf(object).map((path) => labelsOf(objectAt(object, path.slice(0, -1))))) {
       if (Object.keys(labels).length > 0)
         getOrCreate(templates, object.metadata.namespace ?? '', () => new Map<string, Labels>()).set(
           JSON.stringify(labels),

@@ -1,7 +1,6 @@
 import { valueAt } from '../../base/json.js';
 import type { Cluster } from '../../model/fleet.js';
 import { autoscaledAmong } from '../../model/kube/autoscalers.js';
-import { workloadKindOf } from '../../model/kube/workloads.js';
 import { isHook } from '../../model/sync-tools.js';
 import type { Rendering } from '../../render/pipeline.js';
 import { isCurrent } from './health.js';
@@ -21,7 +20,7 @@ export function rowOf({ objects, fleet }: Rendering, { name, spec }: Cluster, re
   const known = { name, mode: spec.syncMode ?? 'Push', state: readinessOf(result) ?? 'unknown' } as const;
   if ('failure' in result) return { ...known, problems: [result.message] };
   const { version, nodes, free, workloads: live, guard, problems } = result;
-  const all = objects.get(name)?.filter(({ object }) => workloadKindOf(object)) ?? [];
+  const all = objects.get(name)?.filter(({ object }) => fleet.interpreters.isWatched(object)) ?? [];
   const wanted = all.filter(
     ({ generated, evicted, object }) => !generated && !evicted && !isHook(object, fleet.settings?.spec.sync),
   );

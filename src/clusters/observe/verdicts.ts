@@ -2,7 +2,6 @@ import { memoize } from '../../base/collections.js';
 import { child, toJsonText, valueAt } from '../../base/json.js';
 import { describeObject } from '../../model/kube/identity.js';
 import { shortHash } from '../../model/kube/names.js';
-import { workloadKindOf } from '../../model/kube/workloads.js';
 import { observedIn, workloadName } from '../../model/observed.js';
 import type { ObservedCluster, Outage, Trouble } from '../../model/schema/observed.js';
 import type { Rendering } from '../../render/pipeline.js';
@@ -42,7 +41,8 @@ export class Verdicts {
       .filter((seconds) => seconds <= this.secondsSince(since));
     const lastedSeconds = passed.length > 0 ? Math.max(...passed) : undefined;
     const gone = this.rendering.decisions.filter(
-      (decision) => workloadKindOf(decision.resource.object) && decision.failover?.left.has(cluster),
+      (decision) =>
+        this.rendering.fleet.interpreters.isWatched(decision.resource.object) && decision.failover?.left.has(cluster),
     );
     // Those whose toleration has only now run out have not been replaced yet.
     const isSameLot = !tolerations.some(
@@ -71,7 +71,7 @@ export class Verdicts {
       .filter(
         ({ resource, matches }) =>
           matches[0]?.policy.spec.failover?.application &&
-          workloadKindOf(resource.object) &&
+          this.rendering.fleet.interpreters.isWatched(resource.object) &&
           (resource.clusters?.has(cluster) ?? true),
       )
       .flatMap((decision) => {
@@ -118,7 +118,7 @@ export class Verdicts {
 
   /** True once each cluster that should now run it does, at its new size. */
   private isReplaced({ resource: { key, object }, schedule }: Decision): boolean {
-    const count = workloadKindOf(object)?.count;
+    const count = this.rendering.fleet.interpreters.of(object)?.count;
     return [...(schedule?.assignment?.shares.keys() ?? [])].every((cluster) => {
       const [live, wanted] = [
         seenIn(this.sightings, cluster)?.workloads?.get(key),

@@ -6,7 +6,7 @@ export interface Image {
 }
 
 export const IMAGE_TAG = /^\w[\w.-]{0,127}$/;
-export const IMAGE_DIGEST = /^[A-Za-z][A-Za-z0-9]*([-_+.][A-Za-z][A-Za-z0-9]*)*:[0-9a-fA-F]{32,}$/;
+export const IMAGE_DIGEST = /^(sha256:[0-9a-f]{64}|sha384:[0-9a-f]{96}|sha512:[0-9a-f]{128})$/;
 
 const HOST_PART = '[A-Za-z0-9]([A-Za-z0-9-]*[A-Za-z0-9])?';
 const PATH_PART = '[a-z0-9]+(([._]|__|-+)[a-z0-9]+)*';

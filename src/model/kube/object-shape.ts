@@ -20,7 +20,7 @@ const IDENTITY_FIELDS = [
   {
     path: ['metadata', 'name'],
     pattern: /^(?!\.\.?$)[^/%\p{Cc}]+$/u,
-    help: 'Give it a name without "/" and "%". A sync tool cannot track an object by generateName.',
+    help: 'Give it a name without "/" and "%". Only a hook may have just a generateName.',
   },
 ];
 

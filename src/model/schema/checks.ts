@@ -1,5 +1,5 @@
 import { type Static, Type } from '@sinclair/typebox';
-import { AnyMap, ClusterAffinity, MapOf, Maybe, OneOf, ResourceSelector, Struct, Word } from './common.js';
+import { AnyMap, ClusterAffinity, MapOf, Matching, Maybe, OneOf, ResourceSelector, Struct, Word } from './common.js';
 
 const Severity = OneOf('error', 'warning', 'off');
 export type Severity = Static<typeof Severity>;
@@ -31,6 +31,10 @@ export const CheckSettings = Struct({
 export const CheckRuleSpec = Struct({
   resourceSelectors: Type.Array(ResourceSelector, { minItems: 1 }),
   targetCluster: Maybe(ClusterAffinity, 'Absent: every cluster.'),
+  fromKubernetes: Maybe(
+    Matching({ pattern: /^1\.\d+$/, help: 'Write it in quotes, like "1.32".' }),
+    'Not in a cluster whose status.kubernetesVersion is older.',
+  ),
   schema: Type.Unsafe<Static<typeof AnyMap>>({
     ...AnyMap,
     description: 'A JSON Schema that each selected object must match.',

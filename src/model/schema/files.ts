@@ -1,4 +1,5 @@
 import { type TProperties, Type } from '@sinclair/typebox';
+import { InterpreterSpec } from './interpreter.js';
 import { isObject, type Json, type JsonObject } from '../../base/json.js';
 import {
   ACK_POLICY_API,
@@ -25,7 +26,10 @@ const SERVER_METADATA = [
   'uid',
   'resourceVersion',
   'generation',
+  'generateName',
   'creationTimestamp',
+  'deletionTimestamp',
+  'deletionGracePeriodSeconds',
   'managedFields',
   'finalizers',
   'ownerReferences',
@@ -59,6 +63,8 @@ function bodyOf({ role, apiVersion }: DeclarationKind): TProperties {
       return { spec: ExternalServiceSpec };
     case 'observed':
       return { spec: ObservedSpec };
+    case 'interpreter':
+      return { spec: InterpreterSpec };
     case 'rule':
       return { spec: CheckRuleSpec };
     case 'quota':

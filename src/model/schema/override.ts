@@ -24,6 +24,7 @@ const Pointer = Matching({
 
 const ImageOverrider = Struct({
   predicate: Maybe(Struct({ path: Pointer }), 'The one field that holds the image.'),
+  imageName: Maybe(Word, "Only the containers with this image, less tag and digest. It is Fleetmoor's own field."),
   component: OneOf('Registry', 'Repository', 'Tag'),
   operator: Operator,
   value: Maybe(Text),

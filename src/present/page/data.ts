@@ -2,7 +2,6 @@ import { byName, getOrCreate, groupBy } from '../../base/collections.js';
 import { describeLocation, type Diagnostic } from '../../base/diagnostics.js';
 import { valueAt } from '../../base/json.js';
 import { describeObject } from '../../model/kube/identity.js';
-import { workloadKindOf } from '../../model/kube/workloads.js';
 import type { Rendering } from '../../render/pipeline.js';
 import { Explainer } from '../../review/explain/explain.js';
 import type { Finding } from '../../review/finding.js';
@@ -21,7 +20,7 @@ function objectsOf(rendering: Rendering): PageObject[] {
   const replicas = new Map<string, Record<string, number>>();
   for (const [cluster, inCluster] of rendering.objects) {
     for (const { key, object } of inCluster) {
-      const count = workloadKindOf(object)?.count;
+      const count = rendering.fleet.interpreters.of(object)?.count;
       if (count) getOrCreate(replicas, key, () => ({}))[cluster] = Number(valueAt(object, count) ?? 1);
     }
   }

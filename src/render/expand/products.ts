@@ -1,28 +1,12 @@
 import { groupBy } from '../../base/collections.js';
 import { Diagnostics, UserError } from '../../base/diagnostics.js';
-import {
-  isObject,
-  isSameJson,
-  type Json,
-  type JsonObject,
-  objectAt,
-  stringAt,
-  valueAt,
-  withValue,
-} from '../../base/json.js';
+import { isSameJson, type JsonObject, objectAt, withValue } from '../../base/json.js';
 import { describeObject, keyOf, type KubeObject } from '../../model/kube/identity.js';
 import { objectsIn } from '../load/documents.js';
+import { withFixedName } from '../load/generated-names.js';
 import type { Product } from './context.js';
 import type { Fields } from './fields.js';
 import type { OutputDocument } from './tools/outputs.js';
-
-/** A sync tool cannot track an object by `generateName`, which hooks often have. */
-function named(value: Json): Json {
-  const prefix = stringAt(value, ['metadata', 'generateName']);
-  if (!prefix || valueAt(value, ['metadata', 'name']) || !isObject(value)) return value;
-  const { generateName, ...metadata } = objectAt(value, ['metadata']);
-  return { ...value, metadata: { ...metadata, name: prefix.replace(/[-.]+$/, '') } };
-}
 
 /** The objects in one document of a tool's output. `where` is its template or file. */
 export function objectsOf({ parsed }: OutputDocument, where: string, fields: Fields): KubeObject[] {
@@ -35,7 +19,7 @@ export function objectsOf({ parsed }: OutputDocument, where: string, fields: Fie
     );
   if (parsed.value === undefined) return [];
   const problems = new Diagnostics();
-  const document = { file: '', value: named(parsed.value), locate: () => ({ file: '', line: 1, column: 1 }) };
+  const document = { file: '', value: withFixedName(parsed.value), locate: () => ({ file: '', line: 1, column: 1 }) };
   const objects = objectsIn(document, problems);
   const [problem] = problems.list();
   if (problem)

@@ -7,7 +7,6 @@ import { autoscaledAmong } from '../../model/kube/autoscalers.js';
 import { Definitions, isBuiltIn } from '../../model/kube/definitions.js';
 import { holderName, holdersOf, isLasting } from '../../model/kube/holders.js';
 import { groupKindOf, groupOf, keyOf, type KubeObject, MANAGED_LABEL } from '../../model/kube/identity.js';
-import { workloadKindOf } from '../../model/kube/workloads.js';
 
 /** A built-in kind's status route can change labels and annotations too. A custom kind's cannot. */
 const WITH_STATUS = new Set(
@@ -77,13 +76,13 @@ function subresourcesOf(object: KubeObject): string[] {
   ];
 }
 
+/** They have a scale subresource, also where a manifest gives no replicas. */
+const SCALABLE =
+  /^(ReplicationController|(Deployment|StatefulSet|ReplicaSet)\.apps|Rollout\.argoproj\.io|(CloneSet|StatefulSet|UnitedDeployment)\.apps\.kruise\.io)$/;
+
 function isScalable(object: KubeObject, definitions: Definitions): boolean {
   if (definitions.of(object)) return valueAt(definitions.versionOf(object), ['subresources', 'scale']) !== undefined;
-  return (
-    workloadKindOf(object)?.count?.at(-1) === 'replicas' ||
-    groupKindOf(object) === 'ReplicationController' ||
-    valueAt(object, ['spec', 'replicas']) !== undefined
-  );
+  return SCALABLE.test(groupKindOf(object)) || valueAt(object, ['spec', 'replicas']) !== undefined;
 }
 
 function inChunks(objects: readonly KubeObject[]): KubeObject[][] {

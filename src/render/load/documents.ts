@@ -1,3 +1,4 @@
+import { isMarkedAsHook, withFixedName } from './generated-names.js';
 import type { Diagnostics } from '../../base/diagnostics.js';
 import { child, isObject, type Json, type Path, stringAt, valueAt } from '../../base/json.js';
 import type { SourceDocument } from '../../model/fleet.js';
@@ -36,6 +37,7 @@ function itemsOf(document: SourceDocument): SourceDocument[] | undefined {
     ...document,
     value: isObject(item) && !hasType(item) ? { ...type, ...item } : item,
     locate: (below = []) => document.locate([...path, index, ...below]),
+    typedAt: (below) => document.typedAt?.([...path, index, ...below]),
   }));
 }
 
@@ -54,7 +56,8 @@ export function objectsIn(document: SourceDocument, diagnostics: Diagnostics): O
     diagnostics.warn(locate(), 'skipped: this document has neither apiVersion nor kind', remedy);
     return [];
   }
-  const problems = shapeProblems(value);
+  const named = isMarkedAsHook(value) ? withFixedName(value) : value;
+  const problems = shapeProblems(named);
   for (const { path, message, remedy } of problems) diagnostics.error(locate(path), message, remedy);
-  return problems.length > 0 ? [] : [document as ObjectDocument];
+  return problems.length > 0 ? [] : [{ ...document, value: named as KubeObject }];
 }

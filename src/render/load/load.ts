@@ -1,3 +1,5 @@
+import { shippedInterpreters } from './declarations/shipped-interpreters.js';
+import { Interpreters } from '../../model/interpreters.js';
 import { getOrCreate } from '../../base/collections.js';
 import { type Diagnostic, Diagnostics, startOf } from '../../base/diagnostics.js';
 import type { JsonObject } from '../../base/json.js';
@@ -21,7 +23,7 @@ import { type ObjectDocument, objectsIn } from './documents.js';
 import { toResources } from './resources.js';
 import { keepEncrypted } from './sops.js';
 import { expandEach, expandTemplate, type TemplateInput, type TemplateInputs } from './template/expand.js';
-import { clusterInput } from './template/inputs.js';
+import { clusterInput, typedValues } from './template/inputs.js';
 import { TemplateLibrary } from './template/library.js';
 
 export const NO_CLUSTER = 'the fleet declares no Cluster';
@@ -50,6 +52,11 @@ export interface Repo extends Omit<Discovered, 'files'> {
 
 const MAY_DECLARE = /\b(fleetmoor\.dev|karmada\.io|alibabacloud\.com|admiral\.io|deckhouse\.io)\/v/;
 
+/** A failed export leaves such a file, and the objects that it held would be deleted. */
+function warnIfEmpty(file: string, text: string | undefined, diagnostics: Diagnostics): void {
+  if (text?.trim() === '') diagnostics.warn(startOf(file), 'the file is empty', 'Restore its content, or delete it.');
+}
+
 class Loader {
   readonly declarations: DeclarationCollection;
   readonly files: ManifestFile[] = [];
@@ -67,11 +74,11 @@ class Loader {
   /** Each template runs as soon as the inputs that it reads are complete, so it may add to the later ones. */
   load(files: readonly SourceFile[]): void {
     for (const file of files) {
-      if (isTemplate(file.file)) this.expandOnce(file, {}, undefined);
+      if (isTemplate(file.file)) this.readTemplate(file);
       else this.readPlain(file);
     }
-    if (this.declarations.damaged.has('fleet')) return;
-    const values = this.declarations.all('fleet')[0]?.spec.values ?? {};
+    if (this.declarations.damaged.has('fleet') || !files.some(({ file }) => isTemplate(file))) return;
+    const values = typedValues(this.declarations.all('fleet')[0]);
     for (const file of this.waiting.values) this.expandOnce(file, { values }, 'values');
     if (this.declarations.damaged.has('cluster')) return;
     const clusters = this.declarations.all('cluster').map((cluster) => clusterInput(cluster, values));
@@ -85,14 +92,20 @@ class Loader {
     const text = this.diagnostics.attempt(() => readText(this.tree, path, file));
     if (text === undefined) return;
     this.diagnostics.attempt(() => refuseLinkText(this.tree, source, text));
-    // A failed export leaves such a file, and the objects that it held would be deleted.
-    if (text.trim() === '') problems.warn(startOf(file), 'the file is empty', 'Restore its content, or delete it.');
+    warnIfEmpty(file, text, problems);
     const read = problems.attempt(() =>
       keepEncrypted(readYaml(plainSource(file, normalizeText(text)), problems), text),
     );
     // A declaration counts wherever it stands, so one that is lost to a syntax error must be heard of.
     if (problems.hasErrors && MAY_DECLARE.test(text)) for (const one of problems.list()) this.diagnostics.add(one);
     this.accept(source, read ?? [], undefined, problems);
+  }
+
+  private readTemplate(source: SourceFile): void {
+    // A file that cannot be read is reported when it is expanded.
+    const text = new Diagnostics().attempt(() => readText(this.tree, source.path, source.file));
+    warnIfEmpty(source.file, text, this.diagnostics);
+    this.expandOnce(source, {}, undefined);
   }
 
   private readExpanded(source: SourceText, diagnostics: Diagnostics): SourceDocument[] {
@@ -172,6 +185,10 @@ function declaredIn(declarations: DeclarationCollection): Declared {
     overridePolicies: declarations.all('override'),
     quotas: declarations.all('quota'),
     checkRules: declarations.all('rule'),
+    interpreters: new Interpreters([
+      ...shippedInterpreters(),
+      ...declarations.all('interpreter').map(({ spec }) => spec),
+    ]),
     mesh: {
       trafficPolicies: declarations.all('traffic'),
       dependencies: declarations.all('dependency'),

@@ -67,7 +67,7 @@ export function renderMesh(
   const additions = new Additions(placed, diagnostics);
   const inventories = new Map(members.map(({ name }) => [name, new Inventory(additions.in(name))]));
 
-  const catalog = catalogOf(topology, inventories, diagnostics);
+  const catalog = catalogOf(fleet, topology, inventories, diagnostics);
   const calls = callsOf(fleet.mesh.dependencies, catalog, topology.settings.identityLabel, diagnostics);
   reportHostless(catalog, calls, diagnostics);
   const claims = new HostClaims(diagnostics);

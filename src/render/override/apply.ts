@@ -32,7 +32,7 @@ export function applyRule(placed: PlacedObject, { policy, steps }: Rule, scopeOf
   for (const step of steps) {
     const rule = ['spec', ...step.path];
     try {
-      const effect = step.effectOn(object);
+      const effect = step.effectOn(object, placed.source.object ?? placed.object);
       passedOver.push(...(effect.passedOver ?? []).map((field) => ({ step, field })));
       const [first] = effect.patches;
       if (!first) continue;

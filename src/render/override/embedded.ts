@@ -1,34 +1,48 @@
 import { compareText } from '../../base/collections.js';
-import { UserError } from '../../base/diagnostics.js';
-import { type Json, toJsonText } from '../../base/json.js';
+import { Diagnostics, isError, UserError } from '../../base/diagnostics.js';
+import type { Json } from '../../base/json.js';
 import { normalizeText } from '../../base/text.js';
-import { parseValues } from '../../base/yaml/read.js';
+import { readYaml } from '../../base/yaml/read.js';
+import { plainSource } from '../../base/yaml/source-text.js';
 import { writeYaml } from '../../base/yaml/write.js';
 import type { FieldOverrider } from '../../model/schema/override.js';
+import { patchJsonText } from './json-text.js';
 import { applyPatch, patchAt } from './patch.js';
 
-function isJson(text: string): boolean {
-  try {
-    JSON.parse(text);
-    return true;
-  } catch {
-    return false;
-  }
+// The text is an application's own file, which may read 1.10, `on` or 0644 otherwise than kubectl does. So it gets
+// Karmada's layout, but what no patch names keeps its spelling.
+
+const REMEDY = 'Correct it, or set it whole with plaintext.';
+
+function overrideJson(text: string, { fieldPath, json = [] }: FieldOverrider): string {
+  return json.reduce((patched, { subPath, operator, value }) => {
+    try {
+      return patchJsonText(patched, patchAt(JSON.parse(patched) as Json, subPath, operator, value));
+    } catch (error) {
+      if (!(error instanceof SyntaxError || error instanceof RangeError)) throw error;
+      throw new UserError(`${fieldPath} does not hold one valid JSON document`, REMEDY);
+    }
+  }, text);
 }
 
-/** Patches the JSON or YAML in a string, and writes it afresh as Karmada does: compact, or with sorted keys. */
-export function overrideEmbedded(text: string, { fieldPath, json = [], yaml = [] }: FieldOverrider): string {
-  const asJson = json.length > 0;
-  const documents = asJson && !isJson(text) ? undefined : parseValues(normalizeText(text));
-  if (!documents || documents.length > 1) {
-    throw new UserError(
-      `${fieldPath} does not hold one valid ${asJson ? 'JSON' : 'YAML'} document`,
-      'Correct it, or set it whole with plaintext.',
-    );
+function overrideYaml(text: string, { fieldPath, yaml = [] }: FieldOverrider): string {
+  const [problems, unquotedKeys] = [new Diagnostics(), new Set<string>()];
+  const documents = readYaml({ ...plainSource('', text), onRepeatedKey: () => undefined, unquotedKeys }, problems);
+  const problem = problems.list().find(isError);
+  if (problem || documents.length > 1) {
+    const why = problem
+      ? `in its line ${problem.location?.line ?? 1}, ${problem.message}`
+      : `it has ${documents.length}`;
+    throw new UserError(`${fieldPath} does not hold one valid YAML document: ${why}`, REMEDY);
   }
-  const patched = [...json, ...yaml].reduce<Json>(
+  const patched = yaml.reduce<Json>(
     (value, patch) => applyPatch(value, patchAt(value, patch.subPath, patch.operator, patch.value)),
-    documents[0] ?? {},
+    documents[0]?.value ?? {},
   );
-  return asJson ? toJsonText(patched) : writeYaml(patched, compareText);
+  return writeYaml(patched, compareText, unquotedKeys);
+}
+
+/** Patches the JSON or YAML in a string. */
+export function overrideEmbedded(text: string, overrider: FieldOverrider): string {
+  return (overrider.json?.length ? overrideJson : overrideYaml)(normalizeText(text), overrider);
 }

@@ -5,12 +5,19 @@ import type { ImageOverrider } from '../../model/schema/override.js';
 /** To Karmada, Tag is the tag or else the digest, and setting one clears the other. */
 function withVersion(image: Image, version: string | undefined): Image {
   if (version === undefined) return { ...image, tag: '', digest: '' };
-  if (IMAGE_TAG.test(version)) return { ...image, tag: version, digest: '' };
   if (IMAGE_DIGEST.test(version)) return { ...image, tag: '', digest: version };
+  const [, tag = '', digest] = /^([^@]*)(?:@(.*))?$/.exec(version) ?? [];
+  if (IMAGE_TAG.test(tag) && (digest === undefined || IMAGE_DIGEST.test(digest)))
+    return { ...image, tag, digest: digest ?? '' };
   throw new UserError(
     `${JSON.stringify(version)} is neither a tag nor a digest`,
-    'A tag has letters, digits, "_", "." and "-"; a digest looks like sha256:…',
+    'A tag has letters, digits, "_", "." and "-"; a digest is sha256: and 64 digits. Join the two with "@".',
   );
+}
+
+export function imageNameOf(reference: string): string | undefined {
+  const image = parseImage(reference);
+  return image && formatImage({ ...image, tag: '', digest: '' });
 }
 
 export function overrideImage(reference: string, { component, operator, value = '' }: ImageOverrider): string {

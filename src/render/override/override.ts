@@ -8,7 +8,7 @@ import { type ClusterObjects, lastChangeOf, type PlacedObject } from '../../mode
 import { Remarks } from '../../model/remarks.js';
 import { applyRule, type Outcome } from './apply.js';
 import type { Step } from './overriders.js';
-import { prune, serverFieldsIn } from './prune.js';
+import { hasOverriddenAddress, prune, serverFieldsIn } from './prune.js';
 import { type Rule, RuleIndex } from './rules.js';
 
 interface Miss {
@@ -31,7 +31,7 @@ export class Overrider {
       (namespaced) =>
         new RuleIndex(
           fleet.overridePolicies.filter(({ namespace }) => Boolean(namespace) === namespaced),
-          fleet.clusters,
+          fleet,
         ),
     );
   }
@@ -96,12 +96,17 @@ export class Overrider {
   private pruned(placed: PlacedObject): PlacedObject {
     const { object, source } = placed;
     if (source.encryptedText !== undefined) return placed;
-    for (const field of serverFieldsIn(object)) {
+    const keepsAddress = hasOverriddenAddress(placed);
+    for (const field of serverFieldsIn(object, keepsAddress)) {
       const change = lastChangeOf(placed, field);
       const handWrittenAddress = field.at(-1) === 'clusterIP' && stringAt(object, field) && !object.metadata.uid;
       if (!handWrittenAddress && !(change && change.field.length >= field.length)) continue;
       const message = `${describeObject(object)}: ${describePath(field)} is left out, as each cluster sets its own`;
-      this.diagnostics.warn(change ? change.by.locate(change.rule) : source.locate(field), message, 'Remove it.');
+      this.diagnostics.warn(
+        change ? change.by.locate(change.rule) : source.locate(field),
+        message,
+        handWrittenAddress ? 'Remove it. For a fixed address, set it with an override.' : 'Remove it.',
+      );
     }
     const edit =
       source.yielded?.stem &&
@@ -112,7 +117,7 @@ export class Overrider {
         `${describeObject(object)} keeps the hash in its name, so this change restarts no pod`,
         "Make the change in an overlay, or in the Kustomization's patches.",
       );
-    const kept = prune(object);
+    const kept = prune(object, keepsAddress);
     return kept === object ? placed : { ...placed, object: kept };
   }
 
@@ -132,7 +137,7 @@ export class Overrider {
         const message = `as in Karmada, this leaves ${describePath(field)} of ${describeObject(placed.object)} alone`;
         const remedy =
           field.at(-1) === 'image'
-            ? 'To change it, add an imageOverrider with predicate.path.'
+            ? 'To change it, add an imageOverrider with imageName or predicate.path.'
             : 'To change it, use plaintext.';
         new Remarks(rule.policy, this.diagnostics).warn(step.path, message, remedy);
       }
@@ -168,7 +173,7 @@ export class Overrider {
     for (const step of rule.steps.filter((one) => !busy.has(one))) {
       remarks.warn(
         step.path,
-        `this ${String(step.path.at(-2))} changes nothing: no selected object has that container or key`,
+        `this ${String(step.path.at(-2))} changes nothing: no selected object has that container, image or key`,
         'Correct it, or remove it.',
       );
     }

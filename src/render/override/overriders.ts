@@ -1,13 +1,14 @@
+import { patchesOfStored } from './stored.js';
+import type { Interpreters } from '../../model/interpreters.js';
 import { UserError } from '../../base/diagnostics.js';
 import { child, isObject, listAt, objectAt, type Path, stringAt, valueAt } from '../../base/json.js';
 import type { OverridePolicy } from '../../model/fleet.js';
 import type { KubeObject } from '../../model/kube/identity.js';
-import { podSpecPaths } from '../../model/kube/workloads.js';
 import { partsOf } from '../../model/policy-parts.js';
 import type { ImageOverrider, ListOverrider, MapOverrider, Overriders } from '../../model/schema/override.js';
 import { overrideEmbedded } from './embedded.js';
-import { overrideImage } from './image.js';
-import { type Patch, patchAt, resolvePointer } from './patch.js';
+import { imageNameOf, overrideImage } from './image.js';
+import { type Patch, resolvePointer } from './patch.js';
 
 export interface Effect {
   readonly patches: readonly Patch[];
@@ -19,16 +20,19 @@ export interface Effect {
 export interface Step {
   /** Below the policy's `spec`. */
   readonly path: Path;
-  readonly effectOn: (object: KubeObject) => Effect;
+  /** `written` is the object before any override. */
+  readonly effectOn: (object: KubeObject, written: KubeObject) => Effect;
 }
 
 /** Karmada goes by the kind alone, whatever its group. */
 const KINDS_WITH_CONTAINERS = new Set(['Pod', 'ReplicaSet', 'Deployment', 'DaemonSet', 'StatefulSet', 'Job']);
 
 /** Every container, split by whether Karmada's overriders reach it. */
-function containersOf(object: KubeObject): { reached: Path[]; others: Path[] } {
+function containersOf(object: KubeObject, interpreters: Interpreters): { reached: Path[]; others: Path[] } {
   const inList = (list: string): Path[] =>
-    podSpecPaths(object).flatMap((spec) => listAt(object, [...spec, list]).map((_, index) => [...spec, list, index]));
+    interpreters
+      .podSpecsOf(object)
+      .flatMap((spec) => listAt(object, [...spec, list]).map((_, index) => [...spec, list, index]));
   const [main, init] = [inList('containers'), inList('initContainers')];
   return KINDS_WITH_CONTAINERS.has(object.kind)
     ? { reached: main, others: init }
@@ -42,7 +46,13 @@ function stringField(object: KubeObject, pointer: string): [Path, string] {
   return [path, text];
 }
 
-function imageEffect(object: KubeObject, overrider: ImageOverrider, isAck: boolean): Effect {
+function imageEffect(
+  object: KubeObject,
+  written: KubeObject,
+  overrider: ImageOverrider,
+  isAck: boolean,
+  interpreters: Interpreters,
+): Effect {
   const replace = ([path, image]: [Path, string]): Patch => ({
     operator: 'replace',
     path,
@@ -54,7 +64,17 @@ function imageEffect(object: KubeObject, overrider: ImageOverrider, isAck: boole
       const image = stringAt(object, [...container, 'image']);
       return image === undefined ? [] : [[[...container, 'image'], image]];
     });
-  const { reached, others } = containersOf(object);
+  const { reached, others } = containersOf(object, interpreters);
+  if (overrider.imageName !== undefined) {
+    // An earlier step may have moved the image to a mirror.
+    const isNamed = (path: Path): boolean =>
+      [object, written].some((one) => imageNameOf(stringAt(one, path) ?? '') === overrider.imageName);
+    return {
+      patches: images([...reached, ...others])
+        .filter(([path]) => isNamed(path))
+        .map(replace),
+    };
+  }
   if (isAck) return { patches: images([...reached, ...others]).map(replace) };
   return { patches: images(reached).map(replace), passedOver: images(others).map(([path]) => path) };
 }
@@ -63,10 +83,11 @@ function listEffect(
   object: KubeObject,
   field: 'command' | 'args',
   { containerName, operator, value = [] }: ListOverrider,
+  interpreters: Interpreters,
 ): Effect {
   const named = (containers: Path[]): Path[] =>
     containers.filter((path) => stringAt(object, [...path, 'name']) === containerName).map((path) => [...path, field]);
-  const { reached, others } = containersOf(object);
+  const { reached, others } = containersOf(object, interpreters);
   const patches = named(reached).map((path): Patch => {
     const present = listAt(object, path);
     return {
@@ -89,27 +110,30 @@ function mapEffect(object: KubeObject, field: 'labels' | 'annotations', { operat
 }
 
 /** A rule's steps in Karmada's order, however it is written. */
-export function stepsOf(overriders: Overriders, base: Path, { isAck }: OverridePolicy): Step[] {
+export function stepsOf(
+  overriders: Overriders,
+  base: Path,
+  { isAck }: OverridePolicy,
+  interpreters: Interpreters,
+): Step[] {
   const steps = <K extends keyof Overriders>(
     key: K,
-    effect: (object: KubeObject, item: NonNullable<Overriders[K]>[number]) => Effect,
+    effect: (object: KubeObject, item: NonNullable<Overriders[K]>[number], written: KubeObject) => Effect,
   ): Step[] =>
     partsOf<NonNullable<Overriders[K]>[number]>(overriders[key], [...base, key]).map(({ value, path }) => ({
       path,
-      effectOn: (object) => effect(object, value),
+      effectOn: (object, written) => effect(object, value, written),
     }));
   return [
-    ...steps('imageOverrider', (object, item) => imageEffect(object, item, isAck)),
-    ...steps('commandOverrider', (object, item) => listEffect(object, 'command', item)),
-    ...steps('argsOverrider', (object, item) => listEffect(object, 'args', item)),
+    ...steps('imageOverrider', (object, item, written) => imageEffect(object, written, item, isAck, interpreters)),
+    ...steps('commandOverrider', (object, item) => listEffect(object, 'command', item, interpreters)),
+    ...steps('argsOverrider', (object, item) => listEffect(object, 'args', item, interpreters)),
     ...steps('labelsOverrider', (object, item) => mapEffect(object, 'labels', item)),
     ...steps('annotationsOverrider', (object, item) => mapEffect(object, 'annotations', item)),
     ...steps('fieldOverrider', (object, item) => {
       const [path, text] = stringField(object, item.fieldPath);
       return { patches: [{ operator: 'replace', path, value: overrideEmbedded(text, item) }] };
     }),
-    ...steps('plaintext', (object, { path, operator, value }) => ({
-      patches: [patchAt(object, path, operator, value)],
-    })),
+    ...steps('plaintext', (object, item) => ({ patches: patchesOfStored(object, item) })),
   ];
 }

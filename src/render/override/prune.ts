@@ -1,6 +1,7 @@
 import { listAt, type Path, stringAt, valueAt, withoutValue, withValue } from '../../base/json.js';
 import { isBuiltIn } from '../../model/kube/definitions.js';
 import { groupKindOf, type KubeObject } from '../../model/kube/identity.js';
+import { lastChangeOf, type PlacedObject } from '../../model/placed.js';
 
 const SERVER_METADATA = [
   'uid',
@@ -23,17 +24,28 @@ const jobLabels = (parent: Path, ...keys: string[]): Path[] =>
     [...parent, `batch.kubernetes.io/${key}`],
   ]);
 
-function fieldsOfKind(object: KubeObject): Path[] {
+const ADDRESS_FIELDS = [
+  ['spec', 'clusterIP'],
+  ['spec', 'clusterIPs'],
+];
+
+/** An address in a manifest is mostly that of the cluster it was exported from. One that an override sets is meant. */
+export function hasOverriddenAddress(placed: PlacedObject): boolean {
+  return placed.object.kind === 'Service' && ADDRESS_FIELDS.some((field) => lastChangeOf(placed, field));
+}
+
+/** The two fields must agree, so an exported list goes where an override has set another address. */
+function addressFields(object: KubeObject, keepsAddress: boolean): Path[] {
+  const address = stringAt(object, ['spec', 'clusterIP']);
+  if (address === undefined || address === 'None') return [];
+  if (!keepsAddress) return ADDRESS_FIELDS;
+  return stringAt(object, ['spec', 'clusterIPs', 0]) === address ? [] : ADDRESS_FIELDS.slice(1);
+}
+
+function fieldsOfKind(object: KubeObject, keepsAddress: boolean): Path[] {
   switch (groupKindOf(object)) {
-    case 'Service': {
-      const address = stringAt(object, ['spec', 'clusterIP']);
-      return address === undefined || address === 'None'
-        ? []
-        : [
-            ['spec', 'clusterIP'],
-            ['spec', 'clusterIPs'],
-          ];
-    }
+    case 'Service':
+      return addressFields(object, keepsAddress);
     case 'Job.batch':
       if (valueAt(object, ['spec', 'manualSelector']) === true) return [];
       return [
@@ -72,8 +84,12 @@ function placeholdersIn(object: KubeObject): Path[] {
 }
 
 /** The fields in an object that belong to the cluster it was exported from. */
-export function serverFieldsIn(object: KubeObject): Path[] {
-  const fields = [['status'], ...SERVER_METADATA.map((field) => ['metadata', field]), ...fieldsOfKind(object)];
+export function serverFieldsIn(object: KubeObject, keepsAddress = false): Path[] {
+  const fields = [
+    ['status'],
+    ...SERVER_METADATA.map((field) => ['metadata', field]),
+    ...fieldsOfKind(object, keepsAddress),
+  ];
   return fields.filter((path) => valueAt(object, path) !== undefined);
 }
 
@@ -83,9 +99,9 @@ function withoutTokenSecrets(object: KubeObject): KubeObject {
   return kept.length === secrets.length ? object : withValue(object, ['secrets'], kept);
 }
 
-export function prune(object: KubeObject): KubeObject {
+export function prune(object: KubeObject, keepsAddress = false): KubeObject {
   return withoutTokenSecrets(
-    [...serverFieldsIn(object), ...placeholdersIn(object)].reduce(
+    [...serverFieldsIn(object, keepsAddress), ...placeholdersIn(object)].reduce(
       (kept, path) => withoutValue(kept, path) as KubeObject,
       object,
     ),

@@ -1,7 +1,7 @@
 import { byName, getOrCreate } from '../../base/collections.js';
 import type { Path } from '../../base/json.js';
 import { affinityMismatch } from '../../model/affinity.js';
-import type { Cluster, OverridePolicy } from '../../model/fleet.js';
+import type { Fleet, OverridePolicy } from '../../model/fleet.js';
 import type { KubeObject } from '../../model/kube/identity.js';
 import { overrideRules } from '../../model/policy-parts.js';
 import type { ResourceSelector } from '../../model/schema/common.js';
@@ -27,7 +27,7 @@ export class RuleIndex {
 
   constructor(
     readonly policies: readonly OverridePolicy[],
-    clusters: readonly Cluster[],
+    { clusters, interpreters }: Fleet,
   ) {
     this.selectors = new SelectorIndex(policies);
     // In ACK One's group, no selector selects nothing.
@@ -36,7 +36,7 @@ export class RuleIndex {
       const targeted = new Map<string, Rule[]>();
       this.byCluster.set(policy, targeted);
       for (const { value, path } of overrideRules(policy.spec)) {
-        const rule = { policy, path, steps: stepsOf(value.overriders, [...path, 'overriders'], policy) };
+        const rule = { policy, path, steps: stepsOf(value.overriders, [...path, 'overriders'], policy, interpreters) };
         this.rules.push(rule);
         for (const cluster of clusters) {
           if (!affinityMismatch(value.targetCluster, cluster, policy))

@@ -63,12 +63,18 @@ export function assignReplicas(
   candidates: readonly Candidate[],
   policy: PropagationPolicy,
   replicas: number,
+  isAutoscaled = false,
 ): Assignment {
   const strategy = strategyOf(policy.spec.placement ?? {});
   // Scaling to zero must not delete the workload, so it stays in every picked cluster.
   if (replicas === 0 || strategy === 'Duplicated')
     return { shares: new Map(candidates.map(({ name }) => [name, replicas])) };
   if (strategy === 'Gang') return asGang(candidates, replicas);
+  if (isAutoscaled) {
+    const weights = strategy === 'StaticWeight' ? byStaticWeight(candidates, policy, 0).weights : undefined;
+    const wanted = candidates.filter(({ name }) => weights?.get(name) !== 0);
+    return { shares: new Map(wanted.map(({ name }) => [name, replicas])) };
+  }
   if (strategy === 'StaticWeight') return byStaticWeight(candidates, policy, replicas);
   return byRoom(candidates, replicas, strategy === 'Aggregated');
 }

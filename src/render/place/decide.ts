@@ -1,3 +1,4 @@
+import { autoscaledAmong } from '../../model/kube/autoscalers.js';
 import { groupBy, memoize } from '../../base/collections.js';
 import type { Diagnostics } from '../../base/diagnostics.js';
 import { didYouMean } from '../../base/wording.js';
@@ -60,6 +61,8 @@ export function decidePlacement(fleet: Fleet, diagnostics: Diagnostics): Decisio
   const scheduler = new Scheduler(fleet.clusters);
   const used = new Set<ResourceSelector>();
   const outsideOf = releaseBounds(fleet);
+  const { interpreters } = fleet;
+  const autoscaled = autoscaledAmong(fleet.resources.map(({ object }) => object));
 
   const decisions = fleet.resources.map((resource): Decision => {
     const { object } = resource;
@@ -71,7 +74,8 @@ export function decidePlacement(fleet: Fleet, diagnostics: Diagnostics): Decisio
     const outside = resource.yielded && outsideOf(resource.key);
     const scheduled = diagnostics.attempt(() => {
       const demand =
-        demandOf(resource) ?? (strategyOf(policy.spec.placement ?? {}) === 'Gang' ? gangDemandOf(resource) : undefined);
+        demandOf(resource, interpreters, autoscaled.has(resource.key)) ??
+        (strategyOf(policy.spec.placement ?? {}) === 'Gang' ? gangDemandOf(resource, interpreters) : undefined);
       return { demand, schedule: scheduler.schedule(policy, resource.consumed ? undefined : object, demand, outside) };
     });
     if (scheduled && !scheduled.schedule.assignment)

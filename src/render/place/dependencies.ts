@@ -1,12 +1,15 @@
-import { child, type Json, listAt, type Path, stringAt, valueAt } from '../../base/json.js';
-import { groupKindOf, type Identity, type KubeObject } from '../../model/kube/identity.js';
-import { podSpecPaths } from '../../model/kube/workloads.js';
+import { fromPointer, listAt, type Path, pathsMatching, stringAt } from '../../base/json.js';
+import type { Interpreters } from '../../model/interpreters.js';
+import type { Identity, KubeObject } from '../../model/kube/identity.js';
+import type { DependencyRule } from '../../model/schema/interpreter.js';
 
 /** An object that another names, in the same namespace. */
 export interface Reference {
   readonly target: Identity;
   /** The field that holds the name. */
   readonly path: Path;
+  /** For one that an interpreter gives, and no pod. */
+  readonly rule?: DependencyRule;
 }
 
 const inContainers = (...fields: string[]): string[] =>
@@ -37,47 +40,31 @@ const POD_REFERENCES: Readonly<Record<string, readonly string[]>> = {
   PersistentVolumeClaim: ['volumes.*.persistentVolumeClaim.claimName'],
 };
 
-/** The paths in an object that match some steps, of which `*` is every item of a list. */
-export function expand(object: KubeObject, from: Path, steps: readonly string[]): Path[] {
-  const found: Path[] = [];
-  const visit = (value: Json | undefined, path: Path): void => {
-    const step = steps[path.length - from.length];
-    if (step === undefined) return void found.push(path);
-    for (const key of step === '*' ? listAt(value, []).keys() : [step]) {
-      const inner = child(value, key);
-      if (inner !== undefined) visit(inner, [...path, key]);
-    }
-  };
-  const start = valueAt(object, from);
-  if (start !== undefined) visit(start, from);
-  return found;
-}
-
 /** What follows an object under `propagateDeps`. */
-export function referencesOf(object: KubeObject): Reference[] {
+export function referencesOf(object: KubeObject, interpreters: Interpreters): Reference[] {
   const { namespace } = object.metadata;
-  const found = (kind: string, from: Path, pattern: string, prefix = ''): Reference[] =>
-    expand(object, from, pattern.split('.')).flatMap((path) => {
+  const found = (kind: string, from: Path, steps: string[], rule?: DependencyRule): Reference[] =>
+    pathsMatching(object, from, steps).flatMap((path) => {
       const name = stringAt(object, path);
-      return name ? { target: { group: '', kind, namespace, name: prefix + name }, path } : [];
+      const { group = '', prefix = '' } = rule ?? {};
+      const isOfKind = !rule || (stringAt(object, [...path.slice(0, -1), 'kind']) ?? kind) === kind || path.length < 2;
+      return name && isOfKind ? { target: { group, kind, namespace, name: prefix + name }, path, rule } : [];
     });
-
-  const groupKind = groupKindOf(object);
-  if (groupKind === 'Ingress.networking.k8s.io') return found('Secret', [], 'spec.tls.*.secretName');
-  if (groupKind === 'ServiceImport.multicluster.x-k8s.io') return found('Service', [], 'metadata.name', 'derived-');
-
   const ownClaims = listAt(object, ['spec', 'volumeClaimTemplates']).map((claim) =>
     stringAt(claim, ['metadata', 'name']),
   );
-  return podSpecPaths(object)
+  const ofPods = interpreters
+    .podSpecsOf(object)
     .flatMap((podSpec) =>
       Object.entries(POD_REFERENCES).flatMap(([kind, patterns]) =>
-        patterns.flatMap((pattern) => found(kind, podSpec, pattern)),
+        patterns.flatMap((pattern) => found(kind, podSpec, pattern.split('.'))),
       ),
     )
-    .filter(
-      ({ target: { kind, name } }) =>
-        !(kind === 'ServiceAccount' && name === 'default') &&
-        !(kind === 'PersistentVolumeClaim' && ownClaims.includes(name)),
-    );
+    .filter(({ target: { kind, name } }) => !(kind === 'PersistentVolumeClaim' && ownClaims.includes(name)));
+  const declared = (interpreters.of(object)?.dependencies ?? []).flatMap((rule) =>
+    found(rule.kind, [], fromPointer(rule.name), rule),
+  );
+  return [...ofPods, ...declared].filter(
+    ({ target: { kind, name } }) => !(kind === 'ServiceAccount' && name === 'default'),
+  );
 }

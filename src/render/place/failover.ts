@@ -3,7 +3,6 @@ import type { Diagnostics } from '../../base/diagnostics.js';
 import { listOf } from '../../base/wording.js';
 import type { Fleet, PropagationPolicy } from '../../model/fleet.js';
 import { describeObject } from '../../model/kube/identity.js';
-import { workloadKindOf } from '../../model/kube/workloads.js';
 import { DoesNotFit } from './candidate.js';
 import type { Decision } from './decision.js';
 import { evictionLookup, type Evictions } from './evictions.js';
@@ -11,10 +10,6 @@ import type { Scheduler } from './scheduler.js';
 
 const only = (evictions: Evictions, keeps: (cause: string, cluster: string) => boolean): Evictions =>
   new Map([...evictions].filter(([cluster, { cause }]) => keeps(cause, cluster)));
-
-function isWorkload({ demand, resource }: Decision): boolean {
-  return demand !== undefined || workloadKindOf(resource.object) !== undefined;
-}
 
 function moved(decision: Decision, policy: PropagationPolicy, evictions: Evictions, scheduler: Scheduler): Decision {
   const home = decision.schedule?.assignment?.shares;
@@ -52,6 +47,8 @@ export function failOver(
 ): Decision[] {
   if (!fleet.observed) return decisions;
   const evictionsOf = evictionLookup(fleet);
+  const isWorkload = ({ demand, resource }: Decision): boolean =>
+    demand !== undefined || fleet.interpreters.isWatched(resource.object);
   const ofWorkloads = new Map<PropagationPolicy, Map<string, Evictions>>();
   const withWorkloadsMoved = decisions.map((decision) => {
     const {

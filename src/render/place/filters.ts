@@ -47,6 +47,7 @@ export function groupsOf(
 
 /** Why a cluster that an affinity takes cannot be used after all; undefined if it can. */
 export function obstacleIn(cluster: Cluster, placement: Placement, type: ObjectType | undefined): string | undefined {
+  if (cluster.isLeaving) return 'it has a deletionTimestamp';
   const taint = taintsOf(cluster).find(
     (one) =>
       one.effect !== 'PreferNoSchedule' &&

@@ -1,16 +1,16 @@
+import { reportUndivided } from './undivided.js';
 import { getOrCreate, groupBy, memoize } from '../../base/collections.js';
 import { describeLocation, type Diagnostics } from '../../base/diagnostics.js';
 import { valueAt } from '../../base/json.js';
 import { listOf } from '../../base/wording.js';
 import { isNamedIn } from '../../model/affinity.js';
 import type { Cluster, Fleet, PropagationPolicy, Resource } from '../../model/fleet.js';
-import { describeObject, holdsData, identityKey } from '../../model/kube/identity.js';
-import { workloadKindOf } from '../../model/kube/workloads.js';
+import { describeObject, holdsData, identityKey, identityOf, labelsOf } from '../../model/kube/identity.js';
 import { asPlaced, type ClusterObjects, type PlacedObject } from '../../model/placed.js';
 import { decidePlacement } from './decide.js';
 import type { Decision, Failover } from './decision.js';
 import { divideCompletions, withShare } from './demand.js';
-import { referencesOf } from './dependencies.js';
+import { type Reference, referencesOf } from './dependencies.js';
 import { quotaObjects } from './quotas.js';
 import { reportUnplaced } from './unplaced.js';
 import { goesEverywhere, needsNoPolicy } from './winner.js';
@@ -56,7 +56,7 @@ class Placer {
   private readonly variantsIn: (key: string) => (cluster: string) => Resource | undefined;
 
   constructor(
-    fleet: Fleet,
+    private readonly fleet: Fleet,
     private readonly diagnostics: Diagnostics,
   ) {
     this.held = new Map(fleet.clusters.map(({ name }) => [name, new Map<string, PlacedObject>()]));
@@ -125,13 +125,13 @@ class Placer {
 
   placeDependencies(decision: Decision): void {
     const {
-      resource: { object },
+      resource: { object, consumed },
       matches,
     } = decision;
     const policy = matches[0]?.policy;
-    if (!policy || !(policy.spec.propagateDeps || object.kind === 'ServiceImport')) return;
+    if (!policy || consumed || !(policy.spec.propagateDeps || object.kind === 'ServiceImport')) return;
     const targets = [...targetsOf(decision), ...within(decision.resource, decision.failover?.home.keys() ?? [])];
-    for (const key of new Set(referencesOf(object).map(({ target }) => identityKey(target)))) {
+    for (const key of new Set(referencesOf(object, this.fleet.interpreters).flatMap((one) => this.keysOf(one)))) {
       const variantIn = this.variantsIn(key);
       for (const name of targets) {
         const dependency = variantIn(name);
@@ -142,6 +142,15 @@ class Placer {
         this.put(name, keeps && !placed.preserved ? this.preserved(placed) : placed);
       }
     }
+  }
+
+  private keysOf({ target, rule }: Reference): string[] {
+    const label = rule?.label;
+    if (label === undefined) return [identityKey(target)];
+    return this.fleet.resources
+      .filter(({ object }) => labelsOf(object)[label] === target.name)
+      .filter(({ object }) => identityKey({ ...identityOf(object), name: target.name }) === identityKey(target))
+      .map(({ key }) => key);
   }
 
   placeGenerated(cluster: string, placed: PlacedObject): void {
@@ -168,12 +177,10 @@ class Placer {
     replicas: number,
     completions: number | undefined,
   ): PlacedObject {
-    const object = withShare(resource, replicas, completions);
+    const interpreter = this.fleet.interpreters.of(resource.object);
+    const object = withShare(resource, interpreter, replicas, completions);
     if (object === resource.object) return this.whole(resource);
-    const fields = [
-      workloadKindOf(object)?.count ?? ['spec'],
-      ...(completions === undefined ? [] : [['spec', 'completions']]),
-    ];
+    const fields = [interpreter?.count ?? ['spec'], ...(completions === undefined ? [] : [['spec', 'completions']])];
     return {
       ...this.whole(resource),
       object,
@@ -201,5 +208,6 @@ export function place(fleet: Fleet, diagnostics: Diagnostics): Placements {
   for (const decision of decisions) placer.placeDependencies(decision);
   for (const [cluster, quota] of fleet.quotas.flatMap(quotaObjects)) placer.placeGenerated(cluster, quota);
   for (const decision of decisions) placer.reportLeftOut(decision);
+  reportUndivided(decisions, fleet.interpreters, diagnostics);
   return { objects: placer.objects, decisions };
 }

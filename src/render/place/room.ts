@@ -20,6 +20,11 @@ export function combineRequests(all: readonly Requests[], combine: (a: bigint, b
 export const added = (a: bigint, b: bigint): bigint => a + b;
 export const largest = (a: bigint, b: bigint): bigint => (a > b ? a : b);
 
+export function notAQuantity({ object, locate }: Pick<Resource, 'object' | 'locate'>, field: Path): UserError {
+  const message = `${describeObject(object)}: ${describePath(field)} is not a quantity`;
+  return new UserError(message, 'Write it like 500m or 256Mi.', locate(field));
+}
+
 /** What one pod asks for. A limit stands in for a missing request. */
 export function podRequests(
   { object, locate }: Pick<Resource, 'object' | 'locate'>,
@@ -30,12 +35,7 @@ export function podRequests(
     Object.entries(objectAt(object, path)).map(([name, quantity]) => {
       const millis = parseMillis(quantity ?? 0);
       if (millis !== undefined) return [name, millis];
-      const field = [...path, name];
-      throw new UserError(
-        `${describeObject(object)}: ${describePath(field)} is not a quantity`,
-        'Write it like 500m or 256Mi.',
-        locate(field),
-      );
+      throw notAQuantity({ object, locate }, [...path, name]);
     });
   const containers = (list: string): Requests[] =>
     listAt(object, [...podSpec, list]).map(
@@ -57,13 +57,23 @@ function timesWithin(requests: Requests, free: (resource: string) => bigint, mos
   return Math.max(0, Math.min(most, ...counts));
 }
 
+/** Karmada's grades for a Cluster that declares none, each by its least CPUs and GiB. */
+const DEFAULT_MODELS = [0, 4, 16, 32, 64, 128, 256, 512, 1024].map((gibibytes, grade) => ({
+  grade,
+  ranges: [
+    { name: 'cpu', min: grade && 2 ** (grade - 1) },
+    { name: 'memory', min: `${gibibytes}Gi` },
+  ],
+}));
+
 /** Where a cluster reports its nodes by grade, each counts as the least that its grade allows. */
 function roomByModels({ spec, status }: Cluster, requests: Requests): number | undefined {
   const modelings = status?.resourceSummary?.allocatableModelings;
-  if (!modelings?.length || !spec.resourceModels?.length || requests.size === 0) return undefined;
+  if (!modelings?.length || requests.size === 0) return undefined;
+  const models = spec.resourceModels?.length ? spec.resourceModels : DEFAULT_MODELS;
   return sum(
     modelings.map(({ grade, count }) => {
-      const ranges = spec.resourceModels?.find((model) => model.grade === grade)?.ranges ?? [];
+      const ranges = models.find((model) => model.grade === grade)?.ranges ?? [];
       const least = (resource: string): bigint => parseMillis(ranges.find(({ name }) => name === resource)?.min) ?? 0n;
       return count * timesWithin(requests, least, PODS_PER_MODEL_NODE);
     }),

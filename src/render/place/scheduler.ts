@@ -48,6 +48,7 @@ export class Scheduler {
       type?.kind,
       demand?.replicas,
       demand?.pods,
+      demand?.isAutoscaled,
       ...(demand?.requests ?? []),
       ...[...(barred ?? [])].map(([name, { reason }]) => `${name}: ${reason}`),
     ].join(' ');
@@ -99,7 +100,7 @@ export class Scheduler {
     try {
       if (candidates.length === 0) throw new DoesNotFit('no cluster fits');
       const picked = new Set(spread(candidates, placement, demand?.replicas ?? 0));
-      const result = assignReplicas([...picked], policy, demand?.replicas ?? 0);
+      const result = assignReplicas([...picked], policy, demand?.replicas ?? 0, demand?.isAutoscaled);
       for (const candidate of candidates.filter(({ name }) => !result.shares.has(name))) {
         excluded.set(
           candidate.name,

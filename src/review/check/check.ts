@@ -1,3 +1,4 @@
+import { checkCompanions } from './companions.js';
 import { getOrCreate } from '../../base/collections.js';
 import { byLocation, type Diagnostic, Diagnostics } from '../../base/diagnostics.js';
 import { didYouMean } from '../../base/wording.js';
@@ -120,15 +121,15 @@ export async function runChecks(rendering: Rendering, now: number): Promise<Chec
     await checkSchemas(distinct),
     checkDataRules(data, distinct, fleet.checkRules, diagnostics),
   ];
-  const [checkReferences, checkResources] = [referenceChecker(fleet, report), resourceChecker(report)];
+  const [checkReferences, checkResources] = [referenceChecker(fleet, report), resourceChecker(fleet, report)];
   for (const cluster of fleet.clusters) {
     const { name } = cluster;
     const here = objects.get(name) ?? [];
     for (const placed of bySchema.size + byData.size > 0 ? here : []) {
-      for (const observed of [
-        ...(bySchema.get(placed) ?? []),
-        ...(byData.get(placed)?.filter(({ appliesIn }) => appliesIn(cluster)) ?? []),
-      ])
+      const ofData = byData.get(placed) ?? [];
+      // Of a removed version there is no schema, which is no fault in a cluster that still serves it.
+      const ofSchema = ofData.some(({ rule }) => rule === 'removed-api') ? [] : (bySchema.get(placed) ?? []);
+      for (const observed of [...ofSchema, ...ofData.filter(({ appliesIn }) => appliesIn(cluster))])
         report(name, observed);
     }
     const remotes = mesh.topology.sites.get(name)?.members.filter((member) => member.name !== name) ?? [];
@@ -140,6 +141,7 @@ export async function runChecks(rendering: Rendering, now: number): Promise<Chec
     checkResources(cluster, here);
   }
   checkWorkloads(fleet, objects, report);
+  checkCompanions(fleet, objects, report);
   checkSyncHazards(fleet, objects, report);
   checkExceptions(fleet, now, report);
   checkEndpoints(rendering, report);

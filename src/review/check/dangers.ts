@@ -1,10 +1,12 @@
-import { memoize } from '../../base/collections.js';
+import { groupBy, memoize } from '../../base/collections.js';
 import { stringAt } from '../../base/json.js';
 import { count } from '../../base/wording.js';
-import type { Cluster } from '../../model/fleet.js';
-import { groupKindOf, identityOf, type KubeObject } from '../../model/kube/identity.js';
+import type { Cluster, Resource } from '../../model/fleet.js';
+import { groupKindOf, identityOf, keyOf, type KubeObject } from '../../model/kube/identity.js';
 import type { PlacedObject } from '../../model/placed.js';
 import type { Rendering } from '../../render/pipeline.js';
+import type { Decision } from '../../render/place/decision.js';
+import { needsNoPolicy } from '../../render/place/winner.js';
 import { type FindingSink, ifMeant, type Observation } from '../finding.js';
 import { type Holdings, removalsIn } from './removals.js';
 import { updateChecker } from './updates.js';
@@ -37,10 +39,30 @@ function isContent({ generated, object }: PlacedObject): boolean {
   return !generated && object.kind !== 'Namespace';
 }
 
+/** Finds what is left in the repo of an object that a cluster loses, if that now goes nowhere: itself, or its release. */
+function strandedFinder({ decisions, texts }: Rendering): (placed: PlacedObject) => Resource | undefined {
+  const placedKeys = new Set([...texts.keys()].map(({ key, source }) => (source.object ? keyOf(source.object) : key)));
+  const isPlaced = ({ resource, matches }: Decision): boolean =>
+    resource.consumed ? matches.length > 0 || needsNoPolicy(resource) : placedKeys.has(resource.key);
+  const byKey = groupBy(decisions, ({ resource }) => resource.key);
+  return ({ key, source }) => {
+    const [release] = source.yielded?.releases.values() ?? [];
+    const variants = byKey.get(source.object ? keyOf(source.object) : key) ?? byKey.get(release?.key ?? '');
+    return variants?.some(isPlaced) ? undefined : variants?.[0].resource;
+  };
+}
+
+function aboutStranded({ object, locate }: Resource): Observation {
+  const [rule, subject] = ['placed-nowhere', identityOf(object)];
+  const message = 'it was placed, is still in the repo, and now goes to no cluster';
+  return { rule, subject, message, remedy: `Select it in a policy, or remove it. ${ifMeant(rule, subject)}`, locate };
+}
+
 /** What a change would destroy, or could not apply. */
 export function checkDangers(base: Holdings, head: Rendering, report: FindingSink): void {
   const remaining = new Map(head.fleet.resources.map((resource) => [resource.key, resource]));
   const clusters = new Map(head.fleet.clusters.map((cluster) => [cluster.name, cluster]));
+  const strandedBy = memoize(strandedFinder(head));
   const checkUpdate = updateChecker(head.fleet);
   const lossIn = memoize(({ object, key, source }: PlacedObject) =>
     memoize((how: string): Observation[] => {
@@ -62,7 +84,10 @@ export function checkDangers(base: Holdings, head: Rendering, report: FindingSin
       );
       continue;
     }
-    const gone = removalsIn(name, base, head).flatMap(({ placed, isDeleted }) => (isDeleted ? placed : []));
+    const removals = removalsIn(name, base, head);
+    for (const resource of removals.flatMap(({ placed }) => strandedBy(placed) ?? []))
+      report(name, aboutStranded(resource));
+    const gone = removals.flatMap(({ placed, isDeleted }) => (isDeleted ? placed : []));
     if (gone.some(isContent) && !has.some(isContent))
       report(name, aboutCluster(name, cluster, 'emptied-cluster', 'it loses all that was placed in it'));
     else if (gone.length >= MASS.least && gone.length > had.length * MASS.share)

@@ -1,5 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { Ajv, type ValidateFunction } from 'ajv';
+import { getOrCreate } from '../../base/collections.js';
 import type { Diagnostics } from '../../base/diagnostics.js';
 import { readShipped, shippedPath } from '../../base/files/shipped.js';
 import { fromPointer } from '../../base/json.js';
@@ -26,9 +27,9 @@ export interface RuleInfo {
 function shippedRules(): CheckRule[] {
   return readdirSync(shippedPath('policies/checks'))
     .filter((name) => name !== CODED_RULES)
-    .map((name) => {
-      const file = `policies/checks/${name}`;
-      const { kind, metadata, spec } = parseValues(readShipped(file))?.[0] as KubeObject;
+    .map((name) => `policies/checks/${name}`)
+    .flatMap((file) => (parseValues(readShipped(file)) as KubeObject[]).map((declaration) => ({ file, declaration })))
+    .map(({ file, declaration: { kind, metadata, spec } }) => {
       return {
         kind,
         name: metadata.name,
@@ -51,8 +52,9 @@ export function allRules(
   const infos = new Map(Object.entries(coded).map(([id, [severity, summary]]) => [id, { severity, summary }]));
   for (const rule of own.filter(({ name }) => infos.has(name)))
     new Remarks(rule, diagnostics).error([], 'a built-in rule has this name', 'Rename it.');
-  const data = [...new Map([...shippedRules(), ...own].map((rule) => [rule.name, rule])).values()];
-  for (const { name, spec } of data) infos.set(name, { severity: spec.severity ?? 'error', summary: spec.message });
+  const data = [...shippedRules().filter(({ name }) => !own.some((rule) => rule.name === name)), ...own];
+  for (const { name, spec } of data.toReversed())
+    infos.set(name, { severity: spec.severity ?? 'error', summary: spec.message });
   return { infos, data };
 }
 
@@ -78,6 +80,12 @@ function compile(rule: CheckRule, diagnostics: Diagnostics): ValidateFunction | 
   }
 }
 
+function appliesIn(rule: CheckRule, cluster: Cluster): boolean {
+  const minor = (version = ''): number => Number(/^v?1\.(\d+)/.exec(version)?.[1]);
+  const isOlder = minor(cluster.status?.kubernetesVersion) < minor(rule.spec.fromKubernetes);
+  return !isOlder && !affinityMismatch(rule.spec.targetCluster, cluster, rule);
+}
+
 export interface DataObservation extends Observation {
   readonly appliesIn: (cluster: Cluster) => boolean;
 }
@@ -99,25 +107,17 @@ export function checkDataRules(
   for (const [rule, objects] of selected) {
     const validate = objects.length > 0 || own.includes(rule) ? compile(rule, diagnostics) : undefined;
     if (!validate) continue;
-    const { message, remedy = `The rule is in ${rule.file}.`, targetCluster } = rule.spec;
-    const run = (): void => {
-      for (const placed of objects) {
-        if (validate(withoutNulls(placed.object))) continue;
-        const observed = about(
-          placed,
-          fromPointer(validate.errors?.[0]?.instancePath ?? ''),
-          rule.name,
-          message,
-          remedy,
-        );
-        found.set(placed, [
-          ...(found.get(placed) ?? []),
-          { ...observed, appliesIn: (cluster) => !affinityMismatch(targetCluster, cluster, rule) },
-        ]);
-      }
-    };
+    const { message, remedy = `The rule is in ${rule.file}.` } = rule.spec;
+    const faults = (): { placed: PlacedObject; pointer: string }[] =>
+      objects.flatMap((placed) =>
+        validate(withoutNulls(placed.object)) ? [] : { placed, pointer: validate.errors?.[0]?.instancePath ?? '' },
+      );
     try {
-      withTimeLimit(MAX_TEMPLATE_SECONDS, run);
+      for (const { placed, pointer } of withTimeLimit(MAX_TEMPLATE_SECONDS, faults))
+        getOrCreate(found, placed, () => []).push({
+          ...about(placed, fromPointer(pointer), rule.name, message, remedy),
+          appliesIn: (cluster) => appliesIn(rule, cluster),
+        });
     } catch (error) {
       if (!(error instanceof TimeLimitError || error instanceof RangeError)) throw error;
       new Remarks(rule, diagnostics).error(

@@ -1,6 +1,6 @@
 import type { ErrorObject } from 'ajv';
 import { getOrCreate } from '../../base/collections.js';
-import { isObject, type Json, type Path } from '../../base/json.js';
+import { isObject, type Json, type Path, valueAt } from '../../base/json.js';
 import { isBuiltIn } from '../../model/kube/definitions.js';
 import { groupOf, type KubeObject } from '../../model/kube/identity.js';
 import { explainErrors, type SchemaProblem, unknownField, withoutNulls } from './schema-errors.js';
@@ -12,8 +12,19 @@ interface Model {
   readonly prototype: { validate(this: unknown): void };
 }
 
-/** Required by the schema, and filled in by the server. */
-const DEFAULTED = /^roleRef\.apiGroup is missing$/;
+/** Required by the schema. The server fills them in, or takes their zero. */
+const DEFAULTED =
+  /^(roleRef\.apiGroup|value|spec\.(limits|podSelector|serviceName)|spec\.versions\[\d+\]\.(served|storage)|.*\.(httpHeaders|sysctls)\[\d+\]\.value|status\..*) is missing$/;
+
+/** To Kubernetes' own kinds an empty choice is mostly none. The rule `refused-object` knows where it is not. */
+function isAccepted(object: KubeObject, { message, path }: SchemaProblem): boolean {
+  if (!isBuiltIn(object)) return false;
+  return (
+    DEFAULTED.test(message) ||
+    (valueAt(object, path) === '' && / must be (?!an? )/.test(message)) ||
+    (object.kind === 'CSIDriver' && message === 'spec is missing')
+  );
+}
 
 /**
  * The package's validators are compiled, and let unknown fields through. But each reads every field that it knows, so
@@ -57,7 +68,7 @@ function validatorOf(model: Model): Validator {
             )
             .map((key) => unknownField([...path, key], [...keys])),
     );
-    return [...explainErrors(errors).filter(({ message }) => !DEFAULTED.test(message)), ...unknown];
+    return [...explainErrors(errors).filter((problem) => !isAccepted(object, problem)), ...unknown];
   };
 }
 

@@ -1,9 +1,10 @@
+import type { Interpreters } from '../../model/interpreters.js';
 import { memoize } from '../../base/collections.js';
-import { stringAt, valueAt } from '../../base/json.js';
+import { pathsMatching, stringAt, valueAt } from '../../base/json.js';
 import type { Fleet } from '../../model/fleet.js';
 import { describe, groupKindOf, type Identity, identityKey, type KubeObject } from '../../model/kube/identity.js';
 import type { PlacedObject } from '../../model/placed.js';
-import { expand, type Reference, referencesOf } from '../../render/place/dependencies.js';
+import { type Reference, referencesOf } from '../../render/place/dependencies.js';
 import { isSystemNamespace } from '../../render/place/winner.js';
 import { about, type FindingSink } from '../finding.js';
 
@@ -38,7 +39,7 @@ function serviceReferences(object: KubeObject): Reference[] {
   const { namespace } = object.metadata;
   if (groupKindOf(object) === 'VirtualService.networking.istio.io') {
     return ['http', 'tcp', 'tls']
-      .flatMap((routes) => expand(object, [], `spec.${routes}.*.route.*.destination.host`.split('.')))
+      .flatMap((routes) => pathsMatching(object, [], `spec.${routes}.*.route.*.destination.host`.split('.')))
       .flatMap((path) => {
         const [, name, home = namespace] =
           /^([a-z0-9-]+)(?:\.([a-z0-9-]+)\.svc\.cluster\.local)?$/.exec(stringAt(object, path) ?? '') ?? [];
@@ -46,7 +47,7 @@ function serviceReferences(object: KubeObject): Reference[] {
       });
   }
   return (SERVICE_FIELDS[groupKindOf(object)] ?? [])
-    .flatMap((pattern) => expand(object, [], pattern.split('.')))
+    .flatMap((pattern) => pathsMatching(object, [], pattern.split('.')))
     .flatMap((path) => {
       const [name, kind = 'Service', home = namespace] = ['name', 'kind', 'namespace'].map((key) =>
         stringAt(object, [...path, key]),
@@ -55,14 +56,16 @@ function serviceReferences(object: KubeObject): Reference[] {
     });
 }
 
-function neededBy({ object, generated, source }: PlacedObject): Reference[] {
+function neededBy({ object, generated, source }: PlacedObject, interpreters: Interpreters): Reference[] {
   if (generated) return [];
   const { namespace } = object.metadata;
   const hasOwnNamespace = namespace !== undefined && namespace !== 'default' && !isSystemNamespace(namespace);
   // A chart's hooks often make its Secrets.
   const mayBeMade = ({ kind }: Identity): boolean => kind === 'Secret' && source.yielded?.chart?.hasHooks === true;
-  const used = referencesOf(object).filter(
-    ({ path, target }) =>
+  const used = referencesOf(object, interpreters).filter(
+    ({ path, target, rule }) =>
+      !rule?.optional &&
+      !rule?.label &&
       !mayBeMade(target) &&
       valueAt(object, [...path.slice(0, -1), 'optional']) !== true &&
       !ALWAYS_THERE.includes(target.name),
@@ -80,12 +83,12 @@ function secretMadeBy({ object }: PlacedObject): string | undefined {
 }
 
 export function referenceChecker(
-  { resources }: Fleet,
+  { resources, interpreters }: Fleet,
   report: FindingSink,
 ): (cluster: string, objects: readonly PlacedObject[], alsoVisible: readonly PlacedObject[]) => void {
   const inRepo = new Set(resources.map(({ key }) => key));
   const needs = memoize((placed: PlacedObject) =>
-    neededBy(placed).map((reference) => ({ ...reference, key: identityKey(reference.target) })),
+    neededBy(placed, interpreters).map((reference) => ({ ...reference, key: identityKey(reference.target) })),
   );
   const made = memoize(secretMadeBy);
   /** `alsoVisible` are the objects of a primary's remotes, whose Services its Istio objects may name. */
@@ -94,7 +97,7 @@ export function referenceChecker(
     for (const placed of objects) present.add(placed.key).add(made(placed));
     const ofRemotes = new Set(alsoVisible.map(({ key }) => key));
     for (const placed of objects) {
-      for (const { target, path, key } of needs(placed)) {
+      for (const { target, path, key, rule: declared } of needs(placed)) {
         if (present.has(key) || (placed.object.kind === 'VirtualService' && ofRemotes.has(key))) continue;
         const what = `it needs ${describe(target)}`;
         if (inRepo.has(key)) {
@@ -110,7 +113,7 @@ export function referenceChecker(
           );
         } else {
           const rule =
-            target.kind === 'ConfigMap' || target.kind === 'ServiceAccount'
+            !declared && (target.kind === 'ConfigMap' || target.kind === 'ServiceAccount')
               ? 'missing-reference'
               : 'external-reference';
           const observed = about(

@@ -9,6 +9,7 @@ import { about, type Observation } from '../finding.js';
 import { crdValidator } from './crd-schemas.js';
 import { hasPackagedSchema, packagedValidator } from './packaged-schemas.js';
 import type { SchemaProblem } from './schema-errors.js';
+import { refusalsOf } from './validity/validity.js';
 
 function notServed({ apiVersion, kind }: KubeObject, remedy: string): SchemaProblem[] {
   return [{ path: ['apiVersion'], message: `there is no ${kind} in ${apiVersion}`, remedy }];
@@ -59,6 +60,9 @@ export async function checkSchemas(distinct: readonly PlacedObject[]): Promise<M
       const observed = (problems[index] ?? []).map(({ path, message, remedy, isUnknownField }) =>
         about(placed, path, isUnknownField ? 'unknown-field' : 'schema', message, remedy),
       );
+      const said = new Set(problems[index]?.map(({ path }) => path.join(' ')));
+      for (const { path, message, remedy } of refusalsOf(placed.object))
+        if (!said.has(path.join(' '))) observed.push(about(placed, path, 'refused-object', message, remedy));
       if (observed.length > 0) found.set(placed, observed);
     });
   }

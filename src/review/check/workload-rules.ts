@@ -3,7 +3,6 @@ import { objectAt, valueAt } from '../../base/json.js';
 import type { Fleet } from '../../model/fleet.js';
 import { scaleTargetOf } from '../../model/kube/autoscalers.js';
 import { groupKindOf, identityKey, type KubeObject, type Labels, labelsOf } from '../../model/kube/identity.js';
-import { podSpecPaths } from '../../model/kube/workloads.js';
 import type { ClusterObjects, PlacedObject } from '../../model/placed.js';
 import { matchesLabels } from '../../model/selectors.js';
 import { about, type FindingSink } from '../finding.js';
@@ -14,10 +13,10 @@ interface Pods {
 }
 
 /** Which of the repo's workloads a Service selects. Pods that an operator makes are not known, so their Services select none. */
-function workloadFinder({ resources }: Fleet): (service: KubeObject) => string[] {
+function workloadFinder({ resources, interpreters }: Fleet): (service: KubeObject) => string[] {
   const byLabel = new Map<string, Pods[]>();
   for (const { key, object } of resources) {
-    for (const labels of podSpecPaths(object).map((path) => labelsOf(objectAt(object, path.slice(0, -1))))) {
+    for (const labels of interpreters.podSpecsOf(object).map((path) => labelsOf(objectAt(object, path.slice(0, -1))))) {
       for (const pair of Object.entries(labels))
         getOrCreate(byLabel, `${object.metadata.namespace ?? ''} ${pair.join('=')}`, () => []).push({ key, labels });
     }

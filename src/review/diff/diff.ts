@@ -167,14 +167,15 @@ export function diffFleets(base: Rendering | undefined, head: Rendering): FleetD
   const changed = [...head.objects.keys()].filter((name) => touched.has(name));
   const moves = objects.some(
     ({ action, fields }) =>
-      action !== 'changed' || fields.some(({ field }) => /^spec\.(replicas|parallelism)$/.test(field)),
+      action !== 'changed' ||
+      fields.some(({ before, after }) => [before, after].some((one) => typeof one === 'number')),
   );
   return {
     clusters: { total: head.objects.size, changed, added, removed },
     dangers: base ? dangersOfChange(base, head) : [],
     charts: base ? chartShifts(base, head) : [],
     images: imageShifts(objects),
-    replicas: base && moves ? replicaShifts(base.objects, head.objects, changed) : [],
+    replicas: base && moves ? replicaShifts(base, head, changed) : [],
     traffic: base ? trafficShifts(base, head, touched) : [],
     objects,
     otherFiles: otherFiles(base, head),

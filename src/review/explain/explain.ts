@@ -74,6 +74,7 @@ function outcomeOf(match: PolicyMatch, winner: PolicyMatch): string {
 function arithmetic({ matches, demand, schedule }: Decision, cluster: string): string | undefined {
   const { shares, weights } = schedule?.assignment ?? {};
   if (!demand || !shares || !(weights ?? shares).has(cluster)) return undefined;
+  if (demand.isAutoscaled) return 'left to the autoscaler in each cluster';
   const strategy = strategyOf(matches[0]?.policy.spec.placement ?? {});
   if (!weights)
     return `${demand.replicas} of ${demand.replicas}: ${strategy === 'Gang' ? 'a gang stays whole' : 'each cluster gets the full count'}`;

@@ -1,5 +1,4 @@
 import { getOrCreate, groupBy, sum } from '../../base/collections.js';
-import type { ClusterObjects } from '../../model/placed.js';
 import { EVERYONE } from '../../render/mesh/services/calls.js';
 import type { Rendering } from '../../render/pipeline.js';
 import { replicasIn } from '../shifts.js';
@@ -48,10 +47,10 @@ const instance = (service: string, cluster: string): string => `${service} ${clu
 /** Names, each with the clusters that run it. */
 type Homes = readonly (readonly [string, readonly string[]])[];
 
-function homesOfWorkloads(objects: ClusterObjects): Homes {
+function homesOfWorkloads(rendering: Pick<Rendering, 'objects' | 'fleet'>): Homes {
   const homes = new Map<string, string[]>();
-  for (const cluster of objects.keys()) {
-    for (const [name, replicas] of replicasIn(objects, cluster))
+  for (const cluster of rendering.objects.keys()) {
+    for (const [name, replicas] of replicasIn(rendering, cluster))
       if (replicas > 0) getOrCreate(homes, name, () => []).push(cluster);
   }
   return [...homes];
@@ -72,11 +71,11 @@ export class ImpactModel {
   private readonly homes: Homes;
   private readonly workloadHomes: Homes;
 
-  constructor(rendering: Pick<Rendering, 'objects' | 'mesh'>) {
+  constructor(rendering: Pick<Rendering, 'fleet' | 'objects' | 'mesh'>) {
     this.traffic = new TrafficModel(rendering);
     this.flows = flowsOf(rendering, this.traffic);
     this.byService = groupBy(this.flows, ({ service }) => service);
-    this.workloadHomes = homesOfWorkloads(rendering.objects);
+    this.workloadHomes = homesOfWorkloads(rendering);
     this.homes = [...rendering.mesh.catalog.byIdentity].map(([identity, services]) => [
       identity,
       services.flatMap(({ workloads }) =>

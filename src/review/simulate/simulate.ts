@@ -2,7 +2,6 @@ import { groupBy } from '../../base/collections.js';
 import { isError } from '../../base/diagnostics.js';
 import { listOf } from '../../base/wording.js';
 import { describe, describeObject } from '../../model/kube/identity.js';
-import { workloadKindOf } from '../../model/kube/workloads.js';
 import { observedIn, supposing } from '../../model/observed.js';
 import { type Rendering, runStages } from '../../render/pipeline.js';
 import { resourceChecker } from '../capacity.js';
@@ -74,7 +73,7 @@ export function summarize({ flows, stopped, broken, load }: Impact): AtOnce {
 
 function overfull({ fleet, objects }: Rendering, down: ReadonlySet<string>): Misfit[] {
   const found: Misfit[] = [];
-  const check = resourceChecker((cluster, { subject, message }) =>
+  const check = resourceChecker(fleet, (cluster, { subject, message }) =>
     found.push({
       subject: subject.kind === 'Cluster' ? describe(subject) : `${describe(subject)} in ${cluster}`,
       reason: message,
@@ -84,10 +83,10 @@ function overfull({ fleet, objects }: Rendering, down: ReadonlySet<string>): Mis
   return found;
 }
 
-function stranded({ decisions }: Rendering, down: ReadonlySet<string>): Misfit[] {
-  const found = decisions.flatMap(({ resource: { object }, schedule, failover }) => {
+function stranded({ decisions, fleet }: Rendering, down: ReadonlySet<string>): Misfit[] {
+  const found = decisions.flatMap(({ resource: { object }, demand, schedule, failover }) => {
     const where = [...down].filter((name) => schedule?.assignment?.shares.has(name));
-    if (!workloadKindOf(object) || where.length === 0) return [];
+    if (!(demand ?? fleet.interpreters.isWatched(object)) || where.length === 0) return [];
     return {
       subject: describeObject(object),
       reason: failover?.stuck ?? `it stays in ${listOf(where)}, as its policy does not move it`,
@@ -114,7 +113,7 @@ export function simulate(rendering: Rendering, domains: readonly Domain[]): Simu
     down: [...down],
     atOnce,
     afterFailover: {
-      replicas: replicaShifts(rendering.objects, after.objects, [...after.objects.keys()]),
+      replicas: replicaShifts(rendering, after, [...after.objects.keys()]),
       unfit: [...errors, ...stranded(after, down), ...overfull(after, down)],
       lostCalls,
     },

@@ -149,3 +149,24 @@ describe('reading', () => {
     },
   );
 });
+
+describe('large files', () => {
+  test('dense JSON is read, and located without a syntax tree', () => {
+    const [{ value, locate }] = read(JSON.stringify({ points: Array(3e6).fill(1) })).documents;
+    expect(value.points).toHaveLength(3e6);
+    expect(locate()).toMatchObject({ line: 1, column: 1 });
+  });
+
+  test('JSON means the same to its own reader and to the full parser', () => {
+    const odd = fc.constantFrom('{"a":1,"a":2}', '[1e400]', '[-0]', '[-0.0]', '[12345678901234567890]', '["\\ud800"]');
+    fc.assert(
+      fc.property(fc.oneof(fc.json({ stringUnit: 'binary' }), odd), (json) => {
+        const text = `{"spec": ${json}}`;
+        const [fast, full] = [read(text), read(`# no longer JSON\n${text}`)];
+        expect(fast.documents.map(({ value }) => value)).toEqual(full.documents.map(({ value }) => value));
+        expect(fast.said === '').toBe(full.said === '');
+      }),
+      { seed: 4, numRuns: 500 },
+    );
+  });
+});

@@ -119,8 +119,8 @@ test('a fleet without clusters is refused, as it would empty the output', async 
 });
 
 test.each([
-  ['preemption', policy({}, { preemption: 'Never' })],
-  ['conflictResolution', policy({}, { conflictResolution: 'Abort' })],
+  ['preemption', policy({}, { preemption: 'Always' })],
+  ['conflictResolution', policy({}, { conflictResolution: 'Overwrite' })],
   ['workloadAffinity', policy({ workloadAffinity: { affinity: { groupByLabelKey: 'a' } } })],
   ['FederatedHPA', [object('autoscaling.karmada.io/v1alpha1', 'FederatedHPA', 'a')]],
   ['data.a has a control character', placed([configMap('c', { a: 'x\u0085' })])],

@@ -332,3 +332,29 @@ test.each([
 ])('warns: %s', async (words, objects) => {
   expect((await rendered([...clusters, ...objects])).warnings).toContain(words);
 });
+
+test.each([
+  ['apps/v1', 'StatefulSet', (template) => ({ template })],
+  ['batch/v1', 'CronJob', (template) => ({ jobTemplate: { spec: { template } } })],
+  ['example.com/v1', 'Crawler', (template) => ({ workers: [{ template }] })],
+])('a %s %s may be a source, and provides no host', async (apiVersion, kind, specOf) => {
+  const caller = {
+    apiVersion,
+    kind,
+    metadata: { name: 'night', namespace: 'shop' },
+    spec: specOf(workload('night').spec.template),
+  };
+  const result = await rendered([
+    fleet({ mesh: { leastPrivilege: true } }),
+    member('east'),
+    member('west'),
+    ...app('orders', ['east']),
+    ...placed([caller, service('shop/night')], only('west')),
+    calls('night', 'orders'),
+  ]);
+  expect(result.all('west', 'ServiceEntry').map(({ spec }) => spec.hosts[0])).toEqual(['default.orders.global']);
+  expect(result.get('east', 'AuthorizationPolicy').spec.rules[0].from[0].source.principals).toEqual([
+    'cluster.local/ns/shop/sa/night',
+  ]);
+  expect(result.warnings).toBe('');
+});

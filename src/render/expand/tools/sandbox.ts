@@ -3,7 +3,7 @@ import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'nod
 import { availableParallelism, tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import pLimit from 'p-limit';
-import { getOrCreate, memoize } from '../../../base/collections.js';
+import { getOrCreate, memoize, memoizeWeakly } from '../../../base/collections.js';
 import { Unreadable, UserError } from '../../../base/diagnostics.js';
 import { systemReason } from '../../../base/files/system-error.js';
 import { MAX_TEMPLATE_SECONDS, MAX_TEXT_BYTES, MAX_TEXT_LABEL, MAX_TOOL_MEMORY_BYTES } from '../../../base/limits.js';
@@ -21,11 +21,6 @@ export class ToolFailure extends Error {}
 export const digestOf = memoizeWeakly((files: Files): string =>
   sha256(...[...files].flatMap(([path, bytes]) => [`${path}\0${bytes.length}\0`, bytes])),
 );
-
-function memoizeWeakly<K extends object, V>(compute: (key: K) => V): (key: K) => V {
-  const results = new WeakMap<K, V>();
-  return (key) => results.get(key) ?? (results.set(key, compute(key)).get(key) as V);
-}
 
 export function writeFiles(folder: string, files: Files): void {
   for (const [path, bytes] of files) {

@@ -60,6 +60,7 @@ export class DeclarationCollection {
     const {
       file,
       locate,
+      typedAt,
       value: { metadata },
     } = document;
     const identity = { kind, name: metadata.name, namespace: namespaced ? metadata.namespace || 'default' : undefined };
@@ -81,6 +82,8 @@ export class DeclarationCollection {
       ...identity,
       file,
       locate,
+      typedAt,
+      isLeaving: Boolean(metadata.deletionTimestamp),
       labels: labelsOf(value),
       annotations: annotationsOf(value),
       isAck: apiVersion === ACK_POLICY_API,
@@ -93,6 +96,18 @@ export class DeclarationCollection {
         `${describe(identity)}: the namespace is ignored, as this kind has none`,
         'Remove it.',
       );
+    }
+    if (written.isLeaving) {
+      const effect = role === 'cluster' ? 'so no policy places anything there' : 'and it still holds here';
+      this.diagnostics.warn(
+        locate(['metadata', 'deletionTimestamp']),
+        `${describe(identity)} was being deleted when it was exported, ${effect}`,
+        'Remove it, or remove its deletionTimestamp.',
+      );
+    }
+    if (role === 'interpreter') {
+      const { group = '', kind: target } = (written as DeclarationsByRole['interpreter']).spec.target;
+      if (!this.claim(`a ResourceInterpreter of ${target}${group && `.${group}`}`, document)) return undefined;
     }
     const declaration = role === 'propagation' ? withPreset(written as PropagationPolicy) : written;
     const remarks = new Remarks(declaration, this.diagnostics);

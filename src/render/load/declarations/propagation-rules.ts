@@ -5,13 +5,18 @@ import type { Remarks } from '../../../model/remarks.js';
 import type { Placement } from '../../../model/schema/propagation.js';
 import { checkSelectors } from './selector-rules.js';
 
-const WITHOUT_EFFECT = [
-  { path: ['association'], because: 'Karmada itself no longer reads it' },
-  { path: ['preemption'], because: 'every render picks the best policy afresh' },
-  { path: ['conflictResolution'], because: 'the sync tool takes over an object that is already in a cluster' },
+/** Karmada writes a field's default into every policy, so an export has it. */
+const WITHOUT_EFFECT: readonly { path: string[]; because: string; byDefault?: unknown }[] = [
+  { path: ['association'], byDefault: false, because: 'Karmada itself no longer reads it' },
+  { path: ['preemption'], byDefault: 'Never', because: 'every render picks the best policy afresh' },
+  {
+    path: ['conflictResolution'],
+    byDefault: 'Abort',
+    because: 'the sync tool takes over an object that is already in a cluster',
+  },
   { path: ['activationPreference'], because: 'a change takes effect when it is rendered' },
   { path: ['schedulePriority'], because: 'there is no scheduling queue' },
-  { path: ['schedulerName'], because: 'there is one scheduler' },
+  { path: ['schedulerName'], byDefault: 'default-scheduler', because: 'there is one scheduler' },
   {
     path: ['placement', 'workloadAffinity'],
     because: 'it depends on the order of scheduling; give the workloads one policy instead',
@@ -92,8 +97,6 @@ function checkSpread(placement: Placement, remarks: Remarks): void {
 
 function checkTolerations(placement: Placement, remarks: Remarks): void {
   for (const { value, path } of partsOf(placement.clusterTolerations, ['placement', 'clusterTolerations'])) {
-    if (!value.key && value.operator !== 'Exists')
-      remarks.error(path, 'a toleration without a key needs the operator Exists', 'Add one of the two.');
     if (
       value.tolerationSeconds !== undefined &&
       value.key &&
@@ -174,9 +177,9 @@ export function checkPropagation(policy: PropagationPolicy, remarks: Remarks): v
       'Remove one of the two.',
     );
   }
-  for (const { path, because } of WITHOUT_EFFECT) {
+  for (const { path, because, byDefault } of WITHOUT_EFFECT) {
     const value = valueAt(spec, path);
-    if (value === undefined || value === 'default-scheduler') continue;
+    if (value === undefined || value === byDefault) continue;
     remarks.warn(path, `${path.join('.')} has no effect: ${because}`, 'Remove the field to silence this.');
   }
 }

@@ -1,11 +1,12 @@
 import { createHash } from 'node:crypto';
 import nunjucks from 'nunjucks';
 import { UserError } from '../../../base/diagnostics.js';
-import { isObject, type Json, toJsonText, valueAt } from '../../../base/json.js';
+import { isObject, type Json, toExactJson, valueAt } from '../../../base/json.js';
 import { MAX_TEMPLATE_LIST } from '../../../base/limits.js';
+import { Spelled, unspelled } from '../../../base/spelled.js';
 import { didYouMean } from '../../../base/wording.js';
 import { escapeForYaml, quoted, writeYaml } from '../../../base/yaml/write.js';
-import { Callable, checkSize, type Keywords, LimitError, toText } from './runtime.js';
+import { Callable, checkSize, comparable, isTrue, type Keywords, LimitError, toText } from './runtime.js';
 
 type Implementation = (value: unknown, ...args: unknown[]) => unknown;
 
@@ -54,16 +55,22 @@ function byAttribute(wanted: boolean): Implementation {
 
 const text = (value: unknown): string => toText(value, "the filter's input");
 
+const orDefault: Implementation = (value, fallback, ifFalse) =>
+  (isTrue(ifFalse) ? isTrue(value) : value !== undefined) ? value : fallback;
+
 const OWN_FILTERS: Record<string, Implementation> = {
+  default: orDefault,
+  d: orDefault,
   quote: (value) => quoted(text(value)),
   toYaml: (value) => writeYaml(value as Json).slice(0, -1),
-  toJson: (value) => escapeForYaml(toJsonText(value as Json)),
+  toJson: (value) => escapeForYaml(toExactJson(value as Json)),
   b64enc: (value) => Buffer.from(text(value)).toString('base64'),
   sha256: (value) => createHash('sha256').update(text(value)).digest('hex'),
   string: text,
   selectattr: byAttribute(true),
   rejectattr: byAttribute(false),
-  sum: (list, name, start) => stock('sum', [pluck(list, name ?? undefined), undefined, start]),
+  sum: (list, name, start) =>
+    stock('sum', [pluck(list, name ?? undefined).map(unspelled), undefined, unspelled(start)]),
   join(list, separator = '', name) {
     const between = text(separator);
     checkSize(asList(list).length * between.length);
@@ -97,6 +104,15 @@ function positional(name: string, given: unknown[], keywords: Keywords): unknown
   return [...args];
 }
 
+const NUMBER_FILTERS = new Set(['abs', 'round', 'int', 'float', 'dump']);
+
+/** Nunjucks' filters take a value as it was typed, unless they calculate with it. */
+function forStock(name: string, value: unknown, index: number): unknown {
+  if (!(value instanceof Spelled)) return value;
+  const isText = name === 'replace' ? index < 3 : index === 0 && !NUMBER_FILTERS.has(name);
+  return isText ? String(value) : value.valueOf();
+}
+
 export function applyFilter(name: string, given: unknown[], keywords: Keywords): unknown {
   if (!FILTER_NAMES.has(name)) {
     const remedy =
@@ -107,7 +123,11 @@ export function applyFilter(name: string, given: unknown[], keywords: Keywords):
   if (GROWING_FILTERS.has(name)) checkCount(args[0]);
   if (name === 'indent') checkSize(text(value).split('\n').length * Number(args[0] ?? 0));
   try {
-    return Object.hasOwn(OWN_FILTERS, name) ? OWN_FILTERS[name]?.(value, ...args) : stock(name, [value, ...args]);
+    if (Object.hasOwn(OWN_FILTERS, name)) return OWN_FILTERS[name]?.(value, ...args);
+    return stock(
+      name,
+      [value, ...args].map((one, index) => forStock(name, one, index)),
+    );
   } catch (error) {
     if (error instanceof UserError) throw error;
     if (error instanceof RangeError) checkSize(Infinity);
@@ -124,7 +144,7 @@ const OWN_TESTS: Record<string, Implementation> = {
 export function testNamed(name: string): Implementation {
   const tests = Object.hasOwn(OWN_TESTS, name) ? OWN_TESTS : environment.tests;
   const test = Object.hasOwn(tests, name) ? tests[name] : undefined;
-  if (test) return test;
+  if (test) return (value, other) => test(...comparable(value, other));
   throw new UserError(
     `there is no test named ${name}`,
     didYouMean(name, Object.keys(tests)) ?? "Use one of Nunjucks' tests.",

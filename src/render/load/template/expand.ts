@@ -47,14 +47,18 @@ export function expandTemplate(
   inputs: TemplateInputs,
   seconds = MAX_TEMPLATE_SECONDS,
 ): Expansion {
-  const interpreter = new Interpreter(library, (name) => {
+  const global = (name: string): unknown => {
     const input = TEMPLATE_INPUTS.find((known) => known === name);
     if (input && inputs[input] === undefined) throw new InputMissing(input);
     return input ? inputs[input] : HELPERS.get(name);
-  });
-  const output = new Output();
+  };
+  let [interpreter, output] = [new Interpreter(library, global), new Output()];
+  let runs = 0;
   try {
-    withinLimits(() => interpreter.render(library.load(file), new Variables(), output), seconds);
+    withinLimits(() => {
+      if (runs++ > 0) [interpreter, output] = [new Interpreter(library, global), new Output()];
+      interpreter.render(library.load(file), new Variables(), output);
+    }, seconds);
   } catch (error) {
     if (error instanceof InputMissing) return { outcome: 'waiting', input: error.input };
     if (!(error instanceof UserError)) throw error;

@@ -1,9 +1,19 @@
 import { UserError } from '../../../base/diagnostics.js';
 import { child, isObject } from '../../../base/json.js';
+import { Spelled } from '../../../base/spelled.js';
 import { didYouMean } from '../../../base/wording.js';
 import { applyFilter, testNamed } from './builtins.js';
 import { calculate, compare, contains, leftToRight, toNumber } from './operators.js';
-import { AlreadyReported, BROKEN, type Budget, Callable, type Keywords, toText, type Variables } from './runtime.js';
+import {
+  AlreadyReported,
+  BROKEN,
+  type Budget,
+  Callable,
+  isTrue,
+  type Keywords,
+  toText,
+  type Variables,
+} from './runtime.js';
 import {
   type Arguments,
   type Body,
@@ -29,6 +39,8 @@ export interface Context {
 const MAY_BE_ABSENT = 'If it may be absent, test it with `is defined` or add `| default(...)`.';
 
 function member(target: unknown, key: unknown): unknown {
+  // A map's key has been read as kubectl reads it, unless it was in quotes.
+  if (key instanceof Spelled) return member(target, String(key)) ?? member(target, key.valueOf());
   const name = toText(key, 'a key');
   if (typeof target !== 'string' && !Array.isArray(target)) return child(target, name);
   if (name === 'length') return target.length;
@@ -136,13 +148,14 @@ function evaluateLeniently(node: Expression, context: Context): unknown {
     case 'Is':
       return test(node, context);
     case 'InlineIf':
-      return of(node.cond) ? of(node.body) : node.else_ ? of(node.else_) : '';
+      return isTrue(of(node.cond)) ? of(node.body) : node.else_ ? of(node.else_) : '';
     case 'And':
-      return of(node.left) && of(node.right);
-    case 'Or':
-      return of(node.left) || of(node.right);
+    case 'Or': {
+      const left = of(node.left);
+      return isTrue(left) === (node.typename === 'Or') ? left : of(node.right);
+    }
     case 'Not':
-      return !of(node.target);
+      return !isTrue(of(node.target));
     case 'In':
       return contains(of(node.right), of(node.left));
     case 'Compare':

@@ -5,8 +5,9 @@ import { MAX_NESTING } from '../../../base/limits.js';
 import { didYouMean } from '../../../base/wording.js';
 import { type Context, evaluate, keyName } from './expressions.js';
 import type { TemplateLibrary } from './library.js';
+import { compare } from './operators.js';
 import { Output } from './output.js';
-import { AlreadyReported, BROKEN, Budget, Callable, LimitError, toText, Variables } from './runtime.js';
+import { AlreadyReported, BROKEN, Budget, Callable, isTrue, LimitError, toText, Variables } from './runtime.js';
 import {
   type Block,
   type Expression,
@@ -130,7 +131,7 @@ export class Interpreter {
         return;
       case 'If':
       case 'IfAsync': {
-        const branch = this.value(node.cond, frame) ? node.body : node.else_;
+        const branch = isTrue(this.value(node.cond, frame)) ? node.body : node.else_;
         if (branch) this.run(branch, frame);
         return;
       }
@@ -173,7 +174,7 @@ export class Interpreter {
 
   private choose({ expr, cases, default: otherwise }: Switch, frame: Frame): void {
     const value = this.value(expr, frame);
-    const first = cases.findIndex(({ cond }) => this.value(cond, frame) === value);
+    const first = cases.findIndex(({ cond }) => compare('===', this.value(cond, frame), value));
     // An empty case falls through to the next.
     const body =
       (first < 0 ? undefined : cases.slice(first).find((one) => one.body.children.length > 0)?.body) ?? otherwise;

@@ -1,6 +1,7 @@
 import { UserError } from '../../../base/diagnostics.js';
 import { isObject } from '../../../base/json.js';
-import { toText } from './runtime.js';
+import { unspelled } from '../../../base/spelled.js';
+import { comparable, toText } from './runtime.js';
 import type { Arithmetic, Expression } from './syntax.js';
 
 type Operator = Arithmetic['typename'];
@@ -16,7 +17,7 @@ const OPERATIONS: Record<Operator, (a: number, b: number) => number> = {
 };
 
 export function toNumber(value: unknown): number {
-  const number = typeof value === 'object' ? NaN : Number(value);
+  const number = typeof unspelled(value) === 'object' ? NaN : Number(value);
   if (Number.isNaN(number))
     throw new UserError('arithmetic needs numbers', 'Convert the value with `| int` or `| float`.');
   return number;
@@ -42,7 +43,7 @@ export function leftToRight(node: Arithmetic): Arithmetic {
 }
 
 export function compare(operator: string, left: unknown, right: unknown): boolean {
-  const [a, b] = [left, right] as [number, number];
+  const [a, b] = comparable(left, right) as [number, number];
   /* eslint-disable eqeqeq -- in Nunjucks, "1" == 1, which suits labels */
   if (operator === '==') return a == b;
   if (operator === '!=') return a != b;
@@ -55,8 +56,9 @@ export function compare(operator: string, left: unknown, right: unknown): boolea
 }
 
 export function contains(container: unknown, item: unknown): boolean {
-  if (Array.isArray(container)) return container.includes(item);
+  if (Array.isArray(container)) return container.some((one) => compare('===', one, item));
   if (typeof container === 'string') return container.includes(toText(item, 'the left side of "in"'));
-  if (isObject(container)) return Object.hasOwn(container, toText(item, 'the left side of "in"'));
+  if (isObject(container))
+    return [item, unspelled(item)].some((key) => Object.hasOwn(container, toText(key, 'the left side of "in"')));
   throw new UserError('"in" needs a list, a map or text on its right', 'Check the value.');
 }

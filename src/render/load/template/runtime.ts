@@ -7,6 +7,7 @@ import {
   MAX_TEXT_LABEL,
   MEBIBYTE,
 } from '../../../base/limits.js';
+import { Spelled, unspelled } from '../../../base/spelled.js';
 
 /** Ends the whole expansion, where another error ends only its statement. */
 export class LimitError extends UserError {}
@@ -61,7 +62,7 @@ export class Variables {
 
 /** A value as text. Never "undefined", "null" or "[object Object]". */
 export function toText(value: unknown, what: string): string {
-  if (typeof value === 'string') return value;
+  if (typeof value === 'string' || value instanceof Spelled) return String(value);
   if (typeof value === 'number' && !Number.isFinite(value))
     throw new UserError(`${what} is not a number`, 'Check the arithmetic.');
   if (typeof value === 'number' || typeof value === 'boolean' || typeof value === 'bigint') return String(value);
@@ -70,6 +71,16 @@ export function toText(value: unknown, what: string): string {
     throw new UserError(`${what} is empty`, 'Give it a value, or add `| default(..., true)`.');
   if (value instanceof Callable) throw new UserError(`${what} is a macro`, 'Call it with parentheses.');
   throw new UserError(`${what} is a map, not text`, 'Pick one of its keys, or add `| toJson`.');
+}
+
+export function isTrue(value: unknown): boolean {
+  return Boolean(unspelled(value));
+}
+
+/** Two values for comparing. One that was typed as the other's text equals it, so `NO` is "NO" as well as false. */
+export function comparable(a: unknown, b: unknown): [unknown, unknown] {
+  const [text, other] = typeof a === 'string' ? [a, b] : [b, a];
+  return other instanceof Spelled && String(other) === text ? [text, text] : [unspelled(a), unspelled(b)];
 }
 
 interface Measure {

@@ -148,6 +148,8 @@ export function addLeastPrivilege(context: SecurityContext): void {
     ]),
   );
   for (const workload of catalog.services.flatMap(({ workloads }) => workloads)) {
+    // A workload that only calls may serve by its Service's own name, which no Dependency governs.
+    if (workload.type === 'caller') continue;
     addAuthorization(workload, context);
     if (hasOwnSidecar(workload, context)) continue;
     const outgoing = [workload.identity, EVERYONE].flatMap((source) => calls.from.get(source) ?? []);

@@ -71,12 +71,14 @@ export function reportHostless({ services }: Catalog, calls: Calls, diagnostics:
     const isCalled = calls.to.get(identity)?.some(({ implied }) => !implied);
     if (backends.length > 0 || (calls.from.has(identity) && !isCalled)) continue;
     const { object, source } = workloads[0].placed;
-    const [reason, remedy] = workloads.some(({ hasReplicas }) => hasReplicas)
-      ? [
-          'no Service beside it leads to it',
-          "Place a Service with it whose selector is a part of the workload's spec.selector.matchLabels.",
-        ]
-      : ['it has no replicas in any mesh cluster', 'Give it replicas.'];
+    const [reason, remedy] = workloads.every(({ type }) => type === 'caller')
+      ? ['only a Deployment or a Rollout provides one', "Call its Service by that Service's own name."]
+      : workloads.some(({ hasReplicas }) => hasReplicas)
+        ? [
+            'no Service beside it leads to it',
+            "Place a Service with it whose selector is a part of the workload's spec.selector.matchLabels.",
+          ]
+        : ['it has no replicas in any mesh cluster', 'Give it replicas.'];
     diagnostics.warn(
       source.locate(),
       `${describeObject(object)} has the identity ${identity}, but there is no host ${host}: ${reason}`,

@@ -1,5 +1,6 @@
 import { compareText, getOrCreate, groupBy } from '../../../base/collections.js';
 import { describeLocation, type Diagnostics } from '../../../base/diagnostics.js';
+import type { Fleet } from '../../../model/fleet.js';
 import { describeObject } from '../../../model/kube/identity.js';
 import { type Backend, backendsOf } from './backends.js';
 import type { Inventory } from './inventory.js';
@@ -47,15 +48,21 @@ function withoutRivals(backends: readonly Backend[], diagnostics: Diagnostics): 
 }
 
 export function catalogOf(
+  { interpreters, mesh }: Fleet,
   { members, settings }: Topology,
   inventories: ReadonlyMap<string, Inventory>,
   diagnostics: Diagnostics,
 ): Catalog {
   const inventoryOf = (cluster: string): Inventory => inventories.get(cluster) as Inventory;
-  const workloads = [...members.values()].flatMap((member) =>
-    workloadsIn(member, inventoryOf(member.name), settings.identityLabel),
-  );
-  for (const { placed, identity, member } of workloads.filter(({ hasSidecar }) => !hasSidecar)) {
+  const sources = new Set(mesh.dependencies.map(({ spec }) => spec.source));
+  const workloads = [...members.values()]
+    .flatMap((member) => workloadsIn(member, inventoryOf(member.name), settings.identityLabel, interpreters))
+    .filter(({ type, identity }) => type !== 'caller' || sources.has(identity));
+  // A service's Job often has its labels, and no sidecar on purpose.
+  const injected = new Set(workloads.filter(({ hasSidecar }) => hasSidecar).map(({ identity }) => identity));
+  for (const { placed, identity, member } of workloads.filter(
+    (one) => !one.hasSidecar && !(one.type === 'caller' && injected.has(one.identity)),
+  )) {
     const message = `${describeObject(placed.object)} has the identity ${identity} but no sidecar, so it gets no host`;
     const remedy =
       'Turn injection on for the pod or its Namespace in the repo, or annotate the workload with admiral.io/ignore: "true".';
@@ -70,7 +77,7 @@ export function catalogOf(
     .map(([, inService]): MeshService => {
       const [first] = inService;
       const backends = inService
-        .filter(({ hasReplicas }) => hasReplicas)
+        .filter(({ hasReplicas, type }) => hasReplicas && type !== 'caller')
         .flatMap((one) => backendsOf(one, inventoryOf(one.member.name), diagnostics));
       return {
         identity: first.identity,

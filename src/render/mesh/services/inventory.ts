@@ -43,6 +43,10 @@ export class Inventory {
     }
   }
 
+  get groupKinds(): string[] {
+    return [...this.byKind.keys()];
+  }
+
   /** By identity. `groupKind` is written like `Deployment.apps`. */
   all(groupKind: string): readonly PlacedObject[] {
     return this.byKind.get(groupKind) ?? [];

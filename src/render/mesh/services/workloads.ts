@@ -1,5 +1,13 @@
+import type { Interpreters } from '../../../model/interpreters.js';
 import { type JsonObject, objectAt, stringAt, valueAt } from '../../../base/json.js';
-import { annotationsOf, type Labels, labelsOf, labelValue } from '../../../model/kube/identity.js';
+import {
+  annotationsOf,
+  groupKindOf,
+  type KubeObject,
+  type Labels,
+  labelsOf,
+  labelValue,
+} from '../../../model/kube/identity.js';
 import type { PlacedObject } from '../../../model/placed.js';
 import { IGNORE, type Inventory } from './inventory.js';
 import type { Member } from './topology.js';
@@ -8,11 +16,12 @@ export const ENV_KEY = 'admiral.io/env';
 const INJECT = 'sidecar.istio.io/inject';
 const REVISION = 'istio.io/rev';
 
-/** A Deployment or Rollout that has an identity, in one cluster. */
+/** A workload that has an identity, in one cluster. */
 export interface Workload {
   readonly member: Member;
   readonly placed: PlacedObject;
-  readonly type: 'deployment' | 'rollout';
+  /** As in Admiral, only Deployments and Rollouts provide a host. Any other kind only calls. */
+  readonly type: 'deployment' | 'rollout' | 'caller';
   readonly namespace: string;
   readonly identity: string;
   readonly env: string;
@@ -39,49 +48,67 @@ function envOf(template: JsonObject, namespace: string): string {
   );
 }
 
-/** All is read from the pod template, as Admiral does. */
-export function workloadsIn(member: Member, inventory: Inventory, identityLabel: string): Workload[] {
-  return [...inventory.all('Deployment.apps'), ...inventory.all('Rollout.argoproj.io')].flatMap(
-    (placed): Workload[] => {
+const PROVIDERS: Readonly<Record<string, Workload['type']>> = {
+  'Deployment.apps': 'deployment',
+  'Rollout.argoproj.io': 'rollout',
+};
+
+/** Each pod template, with the object that holds it: a Rollout may borrow a Deployment's. */
+function templatesIn(
+  inventory: Inventory,
+  interpreters: Interpreters,
+): { placed: PlacedObject; holder: KubeObject; template: JsonObject }[] {
+  const others = inventory.groupKinds.filter((groupKind) => !Object.hasOwn(PROVIDERS, groupKind));
+  return [...Object.keys(PROVIDERS), ...others.sort()].flatMap((groupKind) =>
+    inventory.all(groupKind).flatMap((placed) => {
       const { object } = placed;
-      const namespace = object.metadata.namespace ?? '';
-      // A Rollout may borrow a Deployment's template.
-      const holder =
-        inventory.get('apps', 'Deployment', namespace, stringAt(object, ['spec', 'workloadRef', 'name']))?.object ??
-        object;
-      const template = objectAt(holder, ['spec', 'template']);
-      const [podLabels, podAnnotations] = [labelsOf(template), annotationsOf(template)];
-      const identity: unknown = labelValue(podLabels, identityLabel) || labelValue(podAnnotations, identityLabel);
-      if (typeof identity !== 'string' || identity === '') return [];
-      const around = inventory.get('', 'Namespace', undefined, namespace)?.object ?? {};
-      if (
-        podLabels['admiral-ignore'] === 'true' ||
-        [object, around].some((one) => annotationsOf(one)[IGNORE] === 'true')
-      )
-        return [];
-      return [
-        {
-          member,
-          placed,
-          type: object.kind === 'Rollout' ? 'rollout' : 'deployment',
-          namespace,
-          identity,
-          env: envOf(template, namespace),
-          podLabels,
-          podAnnotations,
-          selector: objectAt(valueAt(object, ['spec', 'selector']) ? object : holder, [
-            'spec',
-            'selector',
-            'matchLabels',
-          ]) as Labels,
-          account:
-            stringAt(template, ['spec', 'serviceAccountName']) ||
-            stringAt(template, ['spec', 'serviceAccount']) ||
-            'default',
-          hasSidecar: hasSidecar(template, around),
-          hasReplicas: valueAt(object, ['spec', 'replicas']) !== 0 && !placed.evicted,
-        },
-      ];
-    },
+      const borrowed = stringAt(object, ['spec', 'workloadRef', 'name']);
+      const holder = inventory.get('apps', 'Deployment', object.metadata.namespace, borrowed)?.object ?? object;
+      return interpreters
+        .podSpecsOf(holder)
+        .map((path) => ({ placed, holder, template: objectAt(holder, path.slice(0, -1)) }));
+    }),
   );
+}
+
+/** All is read from the pod template, as Admiral does. */
+export function workloadsIn(
+  member: Member,
+  inventory: Inventory,
+  identityLabel: string,
+  interpreters: Interpreters,
+): Workload[] {
+  return templatesIn(inventory, interpreters).flatMap(({ placed, holder, template }): Workload[] => {
+    const { object } = placed;
+    const namespace = object.metadata.namespace ?? '';
+    const [podLabels, podAnnotations] = [labelsOf(template), annotationsOf(template)];
+    const identity: unknown = labelValue(podLabels, identityLabel) || labelValue(podAnnotations, identityLabel);
+    if (typeof identity !== 'string' || identity === '') return [];
+    const around = inventory.get('', 'Namespace', undefined, namespace)?.object ?? {};
+    if (podLabels['admiral-ignore'] === 'true' || [object, around].some((one) => annotationsOf(one)[IGNORE] === 'true'))
+      return [];
+    return [
+      {
+        member,
+        placed,
+        type: PROVIDERS[groupKindOf(object)] ?? 'caller',
+        namespace,
+        identity,
+        env: envOf(template, namespace),
+        podLabels,
+        podAnnotations,
+        selector: objectAt(valueAt(object, ['spec', 'selector']) ? object : holder, [
+          'spec',
+          'selector',
+          'matchLabels',
+        ]) as Labels,
+        account:
+          stringAt(template, ['spec', 'serviceAccountName']) ||
+          stringAt(template, ['spec', 'serviceAccount']) ||
+          'default',
+        hasSidecar: hasSidecar(template, around),
+        hasReplicas: valueAt(object, ['spec', 'replicas']) !== 0 && !placed.evicted,
+      },
+    ];
+  });
 }
