@@ -30,6 +30,15 @@ export default defineConfig({
         },
       },
       { test: { ...shared, name: 'sync', include: ['test/servers/sync/*.test.ts'], testTimeout: 600_000 } },
+      {
+        test: {
+          ...shared,
+          name: 'mesh',
+          include: ['test/servers/mesh/*.test.ts'],
+          testTimeout: 900_000,
+          fileParallelism: false,
+        },
+      },
       { test: { ...shared, name: 'browser', include: ['test/**/*.browser.test.ts'] } },
     ],
   },

@@ -10,6 +10,7 @@ autoscaler-without-workload: [warning, 'An autoscaler is placed where its worklo
 budget-blocks-drain: [warning, "A PodDisruptionBudget keeps all of a cluster's share of the pods."]
 binding-without-account: [warning, 'A binding names an account in one namespace, and the repo puts it in default.']
 no-endpoint: [error, 'A service that a Dependency calls has no endpoint.']
+refused-call: [warning, "A Dependency's call is stopped by a subset, a Sidecar, a gateway or an AuthorizationPolicy."]
 replicas-under-autoscaler: [warning, 'A workload declares replicas that an autoscaler controls.']
 quota-exceeded: [error, 'The workloads of a namespace ask for more than its ResourceQuota allows.']
 capacity-exceeded: [warning, 'The workloads of a cluster ask for more than it can allocate.']

@@ -40,6 +40,10 @@ export function listAt(root: unknown, path: Path): Json[] {
   return Array.isArray(value) ? value : [];
 }
 
+export function textsAt(root: unknown, path: Path): string[] {
+  return listAt(root, path).filter((item) => typeof item === 'string');
+}
+
 /** A copy with one value set, which shares all else. Missing maps on the way are created. */
 export function withValue<T extends Json>(root: T, path: Path, value: Json): T {
   const [key, ...rest] = path;

@@ -38,7 +38,15 @@ export function atOnceSections({ calls, stopped, broken, load }: AtOnce): Outage
   ]);
 }
 
-function moments({ atOnce, afterFailover: { replicas, unfit, lostCalls } }: Simulation): [string, OutageSection[]][] {
+export function unfollowedSections(lines: readonly string[]): OutageSection[] {
+  return filled([{ title: 'Not followed', lines }]);
+}
+
+function moments({
+  atOnce,
+  unfollowed,
+  afterFailover: { replicas, unfit, lostCalls },
+}: Simulation): [string, OutageSection[]][] {
   const later = filled([
     { title: 'Calls still lost', lines: lostCalls.map(callLine) },
     { title: 'Does not fit', lines: unfit.map(({ subject, reason }) => `${subject}: ${reason}`) },
@@ -50,22 +58,23 @@ function moments({ atOnce, afterFailover: { replicas, unfit, lostCalls } }: Simu
     },
   ]);
   return [
-    ['At once', atOnceSections(atOnce)],
+    ['At once', [...atOnceSections(atOnce), ...unfollowedSections(unfollowed)]],
     ['After failover is rendered', later],
   ];
 }
 
-export function describeHarm(losesCalls: boolean, stopped: readonly string[]): string {
-  if (stopped.length === 0) return losesCalls ? 'calls are lost' : 'no call is lost';
+export function describeHarm(losesCalls: boolean, stopped: readonly string[], unfollowed: readonly string[]): string {
+  const noLoss = unfollowed.length > 0 ? 'the calls that could be followed get through' : 'no call is lost';
+  if (stopped.length === 0) return losesCalls ? 'calls are lost' : noLoss;
   const stops = `${count(stopped.length, 'workload')} ${stopped.length === 1 ? 'stops' : 'stop'}`;
   // Something may well call it in a way that the model does not follow.
-  return losesCalls ? `calls are lost, and ${stops}` : `${stops}, though no call to a mesh host is lost`;
+  return losesCalls ? `calls are lost, and ${stops}` : `${stops}, though the calls that could be followed get through`;
 }
 
-function verdict({ ok, down, atOnce }: Simulation): string {
+function verdict({ ok, down, atOnce, unfollowed }: Simulation): string {
   return down.length === 0
     ? 'No cluster goes down: each also spans a zone that stays up.'
-    : `With ${listOf(down, 8)} down, ${describeHarm(!ok, atOnce.stopped)}.`;
+    : `With ${listOf(down, 8)} down, ${describeHarm(!ok, atOnce.stopped, unfollowed)}.`;
 }
 
 export function formatSimulation(simulation: Simulation): string {

@@ -1,8 +1,8 @@
-import type { Interpreters } from '../model/interpreters.js';
 import { getOrCreate, memoize } from '../base/collections.js';
 import { Diagnostics } from '../base/diagnostics.js';
 import { objectAt, valueAt } from '../base/json.js';
 import type { Cluster, Fleet } from '../model/fleet.js';
+import type { Interpreters } from '../model/interpreters.js';
 import { scaleTargetOf } from '../model/kube/autoscalers.js';
 import { groupKindOf, identityKey } from '../model/kube/identity.js';
 import { formatMillis, parseMillis } from '../model/kube/quantity.js';

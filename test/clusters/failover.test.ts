@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { Interpreters } from '../../src/model/interpreters.js';
 import { freeCapacity, ownPodTest } from '../../src/clusters/observe/capacity.js';
 import { observedText } from '../../src/clusters/observe/file.js';
 import { record } from '../../src/clusters/observe/record.js';
+import { Interpreters } from '../../src/model/interpreters.js';
 import { keyOf } from '../../src/model/kube/identity.js';
 import { renderRevision } from '../../src/render/revisions.js';
 import { writeFiles } from '../support/files.js';

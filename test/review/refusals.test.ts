@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
+import { Definitions } from '../../src/model/kube/definitions.js';
 import { fieldLines } from '../../src/present/diff-lines.js';
 import { immutableChanges } from '../../src/review/check/immutable.js';
 import { schedule } from '../../src/review/check/validity/schedule.js';
-import { Definitions } from '../../src/model/kube/definitions.js';
 import { writeFiles } from '../support/files.js';
 import {
   cluster,

@@ -42,7 +42,7 @@ export async function stopAll() {
 
 /** Waits for a condition outside a test's body, where `expect.poll` cannot be used. */
 export async function until(check, describe = () => 'the condition never held') {
-  for (const deadline = Date.now() + 120_000; Date.now() < deadline;) {
+  for (const deadline = Date.now() + Number(process.env.PATIENCE_SECONDS ?? 120) * 1000; Date.now() < deadline;) {
     if (
       await Promise.resolve()
         .then(check)

@@ -1,5 +1,6 @@
 import { Diagnostics, type Location, startOf } from '../../base/diagnostics.js';
 import { isObject, stringAt } from '../../base/json.js';
+import type { YamlDocument } from '../../base/origin.js';
 import { normalizeText } from '../../base/text.js';
 import { readYaml } from '../../base/yaml/read.js';
 import { plainSource } from '../../base/yaml/source-text.js';
@@ -9,7 +10,6 @@ import { type ObjectDocument, objectsIn } from '../../render/load/documents.js';
 import { readText } from '../../render/trees/text.js';
 import { type FileTree, isWithin, splitPath } from '../../render/trees/tree.js';
 import { filesBelow } from '../../render/trees/walk.js';
-import type { YamlDocument } from '../../base/origin.js';
 
 /** Where `import` writes. */
 export const OWN_FOLDER = 'fleetmoor';

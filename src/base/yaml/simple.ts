@@ -1,6 +1,6 @@
 import type { Json, JsonObject } from '../json.js';
-import { readSimpleJson } from './simple-json.js';
 import { resolvePlain, spelledIfOdd } from './scalars.js';
+import { readSimpleJson } from './simple-json.js';
 
 // Most manifests, and nearly all of our own output, use a small part of YAML that can be read line by line at a tenth of
 // the full parser's cost. This reads that part and declines the rest, which includes all that needs an error or a warning.

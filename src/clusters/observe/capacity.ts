@@ -1,7 +1,7 @@
-import type { Interpreters } from '../../model/interpreters.js';
 import { getOrCreate, unique } from '../../base/collections.js';
 import { startOf } from '../../base/diagnostics.js';
 import { child, objectAt, stringAt, valueAt } from '../../base/json.js';
+import type { Interpreters } from '../../model/interpreters.js';
 import { type KubeObject, type Labels, labelsOf } from '../../model/kube/identity.js';
 import { formatMillis, parseMillis } from '../../model/kube/quantity.js';
 import { matchesLabels } from '../../model/selectors.js';

@@ -27,3 +27,9 @@ export function parseCidr(text: string | undefined): Cidr | undefined {
 export function overlap([a, aBits]: Cidr, [b, bBits]: Cidr): boolean {
   return a.kind() === b.kind() && a.match(b, Math.min(aBits, bBits));
 }
+
+/** As in Istio, a pattern may start with `*`. */
+export function matchesHost(pattern: string, host: string): boolean {
+  const [wanted, given] = [pattern.toLowerCase(), host.toLowerCase()];
+  return wanted.startsWith('*') ? given.endsWith(wanted.slice(1)) : given === wanted;
+}

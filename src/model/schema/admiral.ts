@@ -6,9 +6,9 @@ const Duration = Matching({ pattern: /^(\d+(\.\d+)?(ms|s|m|h))+$/, help: 'Write 
 const Selector = MapOf(Text);
 
 const OutlierValues = Struct({
-  base_ejection_time: Maybe(Amount, 'Seconds. Default: 300.'),
-  consecutive_gateway_errors: Maybe(Amount, 'Default: 50.'),
-  interval: Maybe(Amount, 'Seconds. Default: 60.'),
+  base_ejection_time: Maybe(Amount, 'Seconds. Default: 3.'),
+  consecutive_gateway_errors: Maybe(Amount, 'Default: 5, or 2 failed connections.'),
+  interval: Maybe(Amount, 'Seconds. Default: 1.'),
 });
 export type OutlierValues = Static<typeof OutlierValues>;
 

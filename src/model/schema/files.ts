@@ -1,5 +1,4 @@
 import { type TProperties, Type } from '@sinclair/typebox';
-import { InterpreterSpec } from './interpreter.js';
 import { isObject, type Json, type JsonObject } from '../../base/json.js';
 import {
   ACK_POLICY_API,
@@ -13,6 +12,7 @@ import { CheckRuleSpec } from './checks.js';
 import { ClusterSpec, ClusterStatus, KarmadaClusterSpec } from './cluster.js';
 import { AnyMap, AnyValue, DnsLabel, DnsName, LabelMap, MapOf, Maybe, OneOf, Struct, Text } from './common.js';
 import { FleetSpec } from './fleet.js';
+import { InterpreterSpec } from './interpreter.js';
 import { ExternalServiceSpec, FederationSpec, FederationStatus } from './mesh.js';
 import { ObservedSpec } from './observed.js';
 import { OverrideSpec } from './override.js';

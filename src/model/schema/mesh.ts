@@ -27,8 +27,9 @@ export const MeshSettings = Struct({
   suffix: Maybe(DnsName, 'The end of every global host. Default: global.'),
   namespace: Maybe(DnsLabel, 'For the generated objects. Default: admiral-sync.'),
   identityLabel: Maybe(LabelKey, 'Default: identity.'),
-  strictMutualTLS: Maybe(Flag, 'Sidecars refuse plain text.'),
+  strictMutualTLS: Maybe(Flag, "Sidecars refuse plain text, and callers check a server's account."),
   leastPrivilege: Maybe(Flag, 'A workload with an identity may call, and be called by, only what Dependencies say.'),
+  retries: Maybe(Flag, 'Default: true. A request that reached no server is tried in another region.'),
   addresses: Maybe(MapOf(Text), 'Fixed addresses, by host.'),
 });
 export type MeshSettings = Static<typeof MeshSettings>;
@@ -96,6 +97,13 @@ export const ExternalServiceSpec = Struct({
     identity: Type.String({ minLength: 1, description: "A subject alternative name in the consumer's certificate." }),
     credentialName: Maybe(DnsName, "The Secret beside the egress gateway that holds the consumer's certificate."),
     clusters: Maybe(ClusterAffinity, "Default: every mesh cluster but the provider's."),
+    namespaces: Maybe(Type.Array(DnsLabel, { minItems: 1 }), 'Only these may use it. Default: its own.'),
+    accounts: Maybe(
+      Type.Array(Matching({ pattern: /^([-a-z0-9]+\/)?[-a-z0-9.]+$/, help: 'Write a name, or namespace/name.' }), {
+        minItems: 1,
+      }),
+      'Only these ServiceAccounts may use it. One without a namespace is in its own.',
+    ),
   }),
   connection: Maybe(
     AnyMap,

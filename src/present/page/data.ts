@@ -11,7 +11,7 @@ import { clustersDown, domainsOf } from '../../review/simulate/outages.js';
 import { summarize } from '../../review/simulate/simulate.js';
 import { formatExplanation } from '../explain.js';
 import { headline } from '../findings.js';
-import { atOnceSections, describeHarm } from '../simulation.js';
+import { atOnceSections, describeHarm, unfollowedSections } from '../simulation.js';
 import type { PageData, PageObject, PageOutage } from './shape.js';
 
 const MOST_LINES = 100;
@@ -44,11 +44,19 @@ function outagesOf({ fleet: { clusters } }: Rendering, model: ImpactModel): Page
     const down = clustersDown(clusters, [domain]);
     const impact = model.of(down);
     const losesCalls = impact.flows.some(({ lost }) => lost > 0);
-    const sections = atOnceSections(summarize(impact)).map(({ title, lines }) => ({
-      title: `${title} (${lines.length})`,
-      lines:
-        lines.length > MOST_LINES ? [...lines.slice(0, MOST_LINES), `… and ${lines.length - MOST_LINES} more`] : lines,
-    }));
+    const unfollowed = [
+      ...impact.unfollowed,
+      ...model.orphansOf(down).map((name) => `what becomes of ${name} without its control plane`),
+    ];
+    const sections = [...atOnceSections(summarize(impact)), ...unfollowedSections(unfollowed)].map(
+      ({ title, lines }) => ({
+        title: `${title} (${lines.length})`,
+        lines:
+          lines.length > MOST_LINES
+            ? [...lines.slice(0, MOST_LINES), `… and ${lines.length - MOST_LINES} more`]
+            : lines,
+      }),
+    );
     const shares = Object.fromEntries(
       impact.flows.map(({ flow, after }) => [indexes.get(flow) ?? -1, sharesRecord(after)]),
     );
@@ -56,7 +64,7 @@ function outagesOf({ fleet: { clusters } }: Rendering, model: ImpactModel): Page
       `${domain.scope} ${domain.name}`,
       {
         down: [...down],
-        verdict: describeHarm(losesCalls, impact.stopped),
+        verdict: describeHarm(losesCalls, impact.stopped, unfollowed),
         isHarmful: losesCalls || impact.stopped.length > 0,
         shares,
         sections,

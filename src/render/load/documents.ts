@@ -1,4 +1,3 @@
-import { isMarkedAsHook, withFixedName } from './generated-names.js';
 import type { Diagnostics } from '../../base/diagnostics.js';
 import { child, isObject, type Json, type Path, stringAt, valueAt } from '../../base/json.js';
 import type { SourceDocument } from '../../model/fleet.js';
@@ -6,6 +5,7 @@ import { howToExpand } from '../../model/flux.js';
 import { groupOf, type KubeObject } from '../../model/kube/identity.js';
 import { shapeProblems } from '../../model/kube/object-shape.js';
 import { splitPath } from '../trees/tree.js';
+import { isMarkedAsHook, withFixedName } from './generated-names.js';
 
 /** A document that has an apiVersion, a kind and a name. */
 export interface ObjectDocument extends SourceDocument {

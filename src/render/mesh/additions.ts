@@ -2,10 +2,9 @@ import { getOrCreate } from '../../base/collections.js';
 import { describeLocation, type Diagnostics } from '../../base/diagnostics.js';
 import { type JsonObject, type Path, toJsonText } from '../../base/json.js';
 import type { Origin } from '../../base/origin.js';
-import type { Declaration } from '../../model/fleet.js';
+import type { Declaration, FieldChange } from '../../model/fleet.js';
 import { describeObject, keyOf, type KubeObject } from '../../model/kube/identity.js';
 import type { ClusterObjects, PlacedObject } from '../../model/placed.js';
-import type { FieldChange } from '../../model/fleet.js';
 
 export const NETWORKING = 'networking.istio.io/v1';
 export const SECURITY = 'security.istio.io/v1';

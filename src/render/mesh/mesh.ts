@@ -1,4 +1,4 @@
-import { getOrCreate, groupBy } from '../../base/collections.js';
+import { getOrCreate, groupBy, memoize } from '../../base/collections.js';
 import type { Diagnostics } from '../../base/diagnostics.js';
 import type { JsonObject } from '../../base/json.js';
 import type { Declaration, Fleet } from '../../model/fleet.js';
@@ -15,10 +15,11 @@ import { addressesOf } from './names/addresses.js';
 import { followersOf } from './names/followers.js';
 import { addGlobalHost } from './names/global-names.js';
 import { type GlobalHost, HostClaims, hostsOf } from './names/hosts.js';
+import { routedHostTest } from './names/retries.js';
 import { type Calls, callsOf, reportHostless } from './services/calls.js';
 import { type Catalog, catalogOf } from './services/catalog.js';
 import { Inventory } from './services/inventory.js';
-import { type Topology, topologyOf } from './services/topology.js';
+import { type Site, type Topology, topologyOf } from './services/topology.js';
 
 export interface Mesh {
   readonly topology: Topology;
@@ -76,7 +77,7 @@ export function renderMesh(
   const peers = usablePeers(fleet.mesh.federations, topology, diagnostics);
   const exports = [
     ...members.flatMap((member) =>
-      exportsOfMember(member, inventories.get(member.name) as Inventory, topology, diagnostics),
+      exportsOfMember(member, inventories.get(member.name) as Inventory, topology, fleet.interpreters, diagnostics),
     ),
     ...peers.flatMap((peer) => exportsOfPeer(peer, topology, diagnostics)),
   ];
@@ -91,6 +92,7 @@ export function renderMesh(
     calls,
     addresses,
     followers: followersOf(topology, inventories),
+    isRouted: memoize((site: Site) => routedHostTest(site, inventories)),
     additions,
     diagnostics,
   };
@@ -106,6 +108,7 @@ export function renderMesh(
       hosts,
       publicHosts: offered.map(([host]) => host),
       peers,
+      externalServices: fleet.mesh.externalServices,
     };
     if (topology.settings.strictMutualTLS) addStrictMutualTls(security);
     if (topology.settings.leastPrivilege) addLeastPrivilege(security);

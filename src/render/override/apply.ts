@@ -1,10 +1,10 @@
 import { type Diagnostic, UserError } from '../../base/diagnostics.js';
 import { describePath, type Path } from '../../base/json.js';
+import type { FieldChange } from '../../model/fleet.js';
 import { describe, describeObject, keyOf, type KubeObject } from '../../model/kube/identity.js';
 import { shapeProblems } from '../../model/kube/object-shape.js';
 import { type ScopeLookup, withScope } from '../../model/kube/scope.js';
 import type { PlacedObject } from '../../model/placed.js';
-import type { FieldChange } from '../../model/fleet.js';
 import type { Step } from './overriders.js';
 import { applyPatch } from './patch.js';
 import type { Rule } from './rules.js';

@@ -1,14 +1,14 @@
-import { patchesOfStored } from './stored.js';
-import type { Interpreters } from '../../model/interpreters.js';
 import { UserError } from '../../base/diagnostics.js';
 import { child, isObject, listAt, objectAt, type Path, stringAt, valueAt } from '../../base/json.js';
 import type { OverridePolicy } from '../../model/fleet.js';
+import type { Interpreters } from '../../model/interpreters.js';
 import type { KubeObject } from '../../model/kube/identity.js';
 import { partsOf } from '../../model/policy-parts.js';
 import type { ImageOverrider, ListOverrider, MapOverrider, Overriders } from '../../model/schema/override.js';
 import { overrideEmbedded } from './embedded.js';
 import { imageNameOf, overrideImage } from './image.js';
 import { type Patch, resolvePointer } from './patch.js';
+import { patchesOfStored } from './stored.js';
 
 export interface Effect {
   readonly patches: readonly Patch[];

@@ -1,9 +1,9 @@
-import { autoscaledAmong } from '../../model/kube/autoscalers.js';
 import { groupBy, memoize } from '../../base/collections.js';
 import type { Diagnostics } from '../../base/diagnostics.js';
 import { didYouMean } from '../../base/wording.js';
 import type { Cluster, Fleet, PropagationPolicy } from '../../model/fleet.js';
 import { reportIdleSelectors } from '../../model/idle-selectors.js';
+import { autoscaledAmong } from '../../model/kube/autoscalers.js';
 import { partsOf, strategyOf } from '../../model/policy-parts.js';
 import { Remarks } from '../../model/remarks.js';
 import type { ResourceSelector } from '../../model/schema/common.js';

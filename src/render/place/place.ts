@@ -1,4 +1,3 @@
-import { reportUndivided } from './undivided.js';
 import { getOrCreate, groupBy, memoize } from '../../base/collections.js';
 import { describeLocation, type Diagnostics } from '../../base/diagnostics.js';
 import { valueAt } from '../../base/json.js';
@@ -12,6 +11,7 @@ import type { Decision, Failover } from './decision.js';
 import { divideCompletions, withShare } from './demand.js';
 import { type Reference, referencesOf } from './dependencies.js';
 import { quotaObjects } from './quotas.js';
+import { reportUndivided } from './undivided.js';
 import { reportUnplaced } from './unplaced.js';
 import { goesEverywhere, needsNoPolicy } from './winner.js';
 

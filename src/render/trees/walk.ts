@@ -1,6 +1,6 @@
 import { compareText } from '../../base/collections.js';
 import { OUTPUT_MARKER } from '../../model/layout.js';
-import { absentSubmodule, type FileTree, joinPath, resolvePath, type ResolvedPath } from './tree.js';
+import { absentSubmodule, type FileTree, joinPath, type ResolvedPath, resolvePath } from './tree.js';
 
 export interface Entry extends ResolvedPath {
   /** From the folder in which the walk began, with no link followed. */

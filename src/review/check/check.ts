@@ -1,4 +1,3 @@
-import { checkCompanions } from './companions.js';
 import { getOrCreate } from '../../base/collections.js';
 import { byLocation, type Diagnostic, Diagnostics } from '../../base/diagnostics.js';
 import { didYouMean } from '../../base/wording.js';
@@ -11,6 +10,7 @@ import type { Rendering } from '../../render/pipeline.js';
 import { resourceChecker } from '../capacity.js';
 import type { Finding, FindingSink, Observation } from '../finding.js';
 import { checkEndpoints } from './calls.js';
+import { checkCompanions } from './companions.js';
 import { checkDangers } from './dangers.js';
 import { allRules, checkDataRules, type RuleInfo } from './data-rules.js';
 import { referenceChecker } from './references.js';

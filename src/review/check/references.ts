@@ -1,7 +1,7 @@
-import type { Interpreters } from '../../model/interpreters.js';
 import { memoize } from '../../base/collections.js';
 import { pathsMatching, stringAt, valueAt } from '../../base/json.js';
 import type { Fleet } from '../../model/fleet.js';
+import type { Interpreters } from '../../model/interpreters.js';
 import { describe, groupKindOf, type Identity, identityKey, type KubeObject } from '../../model/kube/identity.js';
 import type { PlacedObject } from '../../model/placed.js';
 import { type Reference, referencesOf } from '../../render/place/dependencies.js';

@@ -46,7 +46,7 @@ export function checkResilience(rendering: Rendering, report: FindingSink, diagn
   const outagesOf = memoize((scope: OutageScope) =>
     domainsOf(fleet.clusters, scope).map((domain) => {
       const down = clustersDown(fleet.clusters, [domain]);
-      return { domain, failures: failuresIn(model.of(down), down) };
+      return { domain, failures: failuresIn(model.inTheEnd(down), down) };
     }),
   );
   const remarks = new Remarks(settings, diagnostics);

@@ -5,7 +5,7 @@ import { expiryOf } from '../../model/guard.js';
 import { annotationsOf, groupKindOf, identityKey } from '../../model/kube/identity.js';
 import type { ClusterObjects, PlacedObject } from '../../model/placed.js';
 import { partsOf } from '../../model/policy-parts.js';
-import { ARGO, HELM_HOOK, isStrayPhase, optionsOf, hooksOf, isHook, type SyncTool } from '../../model/sync-tools.js';
+import { ARGO, HELM_HOOK, hooksOf, isHook, isStrayPhase, optionsOf, type SyncTool } from '../../model/sync-tools.js';
 import { isPassedOn } from '../../render/sync/ignored.js';
 import { about, type FindingSink, type Observation } from '../finding.js';
 

@@ -1,8 +1,10 @@
 import { getOrCreate, groupBy, sum } from '../../base/collections.js';
+import { listOf } from '../../base/wording.js';
 import { EVERYONE } from '../../render/mesh/services/calls.js';
 import type { Rendering } from '../../render/pipeline.js';
 import { replicasIn } from '../shifts.js';
 import { lostShare, rounded, type Shares, TrafficModel } from '../traffic/model.js';
+import type { Deployed } from '../traffic/targets.js';
 import { type Flow, flowsOf } from './flows.js';
 
 export interface ChangedFlow {
@@ -39,6 +41,8 @@ export interface Impact {
   readonly broken: readonly Broken[];
   /** Only where it grows. */
   readonly load: readonly Load[];
+  /** What may lose calls too, and is beyond the model. */
+  readonly unfollowed: readonly string[];
 }
 
 const LONGEST_CHAIN = 8;
@@ -71,7 +75,7 @@ export class ImpactModel {
   private readonly homes: Homes;
   private readonly workloadHomes: Homes;
 
-  constructor(rendering: Pick<Rendering, 'fleet' | 'objects' | 'mesh'>) {
+  constructor(private readonly rendering: Deployed) {
     this.traffic = new TrafficModel(rendering);
     this.flows = flowsOf(rendering, this.traffic);
     this.byService = groupBy(this.flows, ({ service }) => service);
@@ -84,17 +88,37 @@ export class ImpactModel {
     ]);
   }
 
+  /** The remotes that outlive their primary. Their proxies keep their routes, until a pod restarts or its certificate expires. */
+  orphansOf(down: ReadonlySet<string>): string[] {
+    return [...this.rendering.mesh.topology.members.values()].flatMap(({ name, primary }) =>
+      down.has(primary) && !down.has(name) ? name : [],
+    );
+  }
+
+  /** Once the orphans have stopped too, with their own calls lost. */
+  inTheEnd(down: ReadonlySet<string>): Impact {
+    const orphans = this.orphansOf(down);
+    const impact = this.of(orphans.length > 0 ? new Set([...down, ...orphans]) : down);
+    const stranded = this.flows
+      .filter(({ cluster }) => orphans.includes(cluster))
+      .map((flow) => ({ flow, after: new Map(), lost: 100 }));
+    return { ...impact, flows: [...impact.flows, ...stranded] };
+  }
+
   of(down: ReadonlySet<string>): Impact {
-    const known = new Map<string, Shares>();
     const changed = new Map<Flow, ChangedFlow>();
+    const { members } = this.rendering.mesh.topology;
+    const outside = [...down].filter((name) => !members.has(name));
+    const unfollowed = new Set(outside.length > 0 ? [`calls to ${listOf(outside)}, outside the mesh`] : []);
     for (const flow of this.flows) {
-      const { cluster, host, shares } = flow;
-      const isHit = [...shares.keys()].some((provider) => down.has(provider));
-      if (down.has(cluster) || !(isHit || lostShare(shares) > 0)) continue;
-      const after = isHit
-        ? getOrCreate(known, instance(host, cluster), () => this.traffic.sharesOf(cluster, host, down))
-        : shares;
-      changed.set(flow, { flow, after, lost: lostShare(after) });
+      const { cluster, host, pods, reached } = flow;
+      if (down.has(cluster)) continue;
+      const isHit = reached.some((provider) => down.has(provider));
+      const outcome = isHit ? this.traffic.follow(cluster, host, pods, down) : flow;
+      const lost = lostShare(outcome.shares);
+      for (const words of outcome.unfollowed) unfollowed.add(words);
+      if (lost > 0 || [...flow.shares.keys()].some((provider) => down.has(provider)))
+        changed.set(flow, { flow, after: outcome.shares, lost });
     }
     const sharesOf = (flow: Flow): Shares => changed.get(flow)?.after ?? flow.shares;
     const touched = new Set(
@@ -110,6 +134,7 @@ export class ImpactModel {
         down,
       ),
       load: [...touched].sort().flatMap((service) => this.loadOf(service, sharesOf, down)),
+      unfollowed: [...unfollowed].sort(),
     };
   }
 

@@ -1,4 +1,4 @@
-import { groupBy } from '../../base/collections.js';
+import { groupBy, unique } from '../../base/collections.js';
 import { isError } from '../../base/diagnostics.js';
 import { listOf } from '../../base/wording.js';
 import { describe, describeObject } from '../../model/kube/identity.js';
@@ -37,6 +37,8 @@ export interface Simulation {
   /** False if a call is lost, at either moment. */
   readonly ok: boolean;
   readonly down: readonly string[];
+  /** What may lose calls too, and is beyond the model. */
+  readonly unfollowed: readonly string[];
   readonly atOnce: AtOnce;
   readonly afterFailover: {
     readonly replicas: readonly Shift<number>[];
@@ -100,21 +102,29 @@ export function simulate(rendering: Rendering, domains: readonly Domain[]): Simu
   const { fleet } = rendering;
   checkDomains(fleet.clusters, domains);
   const down = clustersDown(fleet.clusters, domains);
-  const atOnce = summarize(new ImpactModel(rendering).of(down));
+  const model = new ImpactModel(rendering);
+  const first = model.of(down);
+  const atOnce = summarize(first);
 
   const outage = { reason: 'unreachable', since: '', lastedSeconds: Number.MAX_SAFE_INTEGER } as const;
   const { attempt: after, diagnostics } = runStages(
     supposing(fleet, (name) => (down.has(name) ? { outage } : observedIn(fleet.observed?.spec, name))),
   );
-  const lostCalls = callChanges(new ImpactModel(after).of(down).flows.filter(({ lost }) => lost > 0));
+  const last = new ImpactModel(after).inTheEnd(down);
+  const lostCalls = callChanges(last.flows.filter(({ lost }) => lost > 0));
+  const orphans = model.orphansOf(down).map((name) => ({
+    subject: `Cluster ${name}`,
+    reason: 'its control plane is down, so no pod can start there, and its certificates expire within a day',
+  }));
   const errors = diagnostics.filter(isError).map(({ message }) => ({ subject: 'The render', reason: message }));
   return {
     ok: lostCalls.length === 0 && atOnce.calls.every(({ lost }) => lost === 0),
     down: [...down],
+    unfollowed: unique([...first.unfollowed, ...last.unfollowed]),
     atOnce,
     afterFailover: {
       replicas: replicaShifts(rendering, after, [...after.objects.keys()]),
-      unfit: [...errors, ...stranded(after, down), ...overfull(after, down)],
+      unfit: [...errors, ...orphans, ...stranded(after, down), ...overfull(after, down)],
       lostCalls,
     },
   };

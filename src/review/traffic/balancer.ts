@@ -44,18 +44,15 @@ function localityWeights(targets: readonly Target[], to: JsonObject | undefined)
   return weights;
 }
 
-function spreadOver(
-  level: readonly Target[],
+function spreadOver<T extends Target>(
+  level: readonly T[],
   ejected: ReadonlySet<Target>,
   weights: ReadonlyMap<string, number>,
-): [Target, number][] {
+): [T, number][] {
   const parts = [...groupBy(level, ({ locality }) => locality)].flatMap(([locality, group]) => {
     const left = group.filter((target) => !ejected.has(target));
     const weight = (weights.get(locality) ?? 0) * Math.min(1, (OVERPROVISIONING * left.length) / group.length);
-    return left.map((target): [Target, number] => [
-      target,
-      (weight * target.weight) / sum(left.map((one) => one.weight)),
-    ]);
+    return left.map((target): [T, number] => [target, (weight * target.weight) / sum(left.map((one) => one.weight))]);
   });
   const total = sum(parts.map(([, part]) => part));
   return parts.map(([target, part]) => [target, part / total]);
@@ -65,7 +62,7 @@ function spreadOver(
  * The fraction of a client's requests that its proxy sends to each endpoint, once it has settled. An endpoint that is
  * down still gets its share unless outlier detection may eject it.
  */
-export function balance(all: readonly Target[], trafficPolicy: JsonObject, client: string): [Target, number][] {
+export function balance<T extends Target>(all: readonly T[], trafficPolicy: JsonObject, client: string): [T, number][] {
   const setting = objectAt(trafficPolicy, ['loadBalancer', 'localityLbSetting']);
   const isLocal = setting.enabled !== false;
   const distribute = isLocal ? listAt(setting, ['distribute']) : [];
@@ -94,7 +91,7 @@ export function balance(all: readonly Target[], trafficPolicy: JsonObject, clien
     const load = whole === 0 ? 0 : Math.min(left, (healths[index] ?? 0) / whole);
     left -= load;
     return load > 1e-9
-      ? spreadOver(level, ejected, weights).map(([target, part]): [Target, number] => [target, part * load])
+      ? spreadOver(level, ejected, weights).map(([target, part]): [T, number] => [target, part * load])
       : [];
   });
 }

@@ -3,6 +3,7 @@ import { valueAt } from '../../base/json.js';
 import type { Mesh } from '../../render/mesh/mesh.js';
 import type { GlobalHost } from '../../render/mesh/names/hosts.js';
 import { type Call, EVERYONE } from '../../render/mesh/services/calls.js';
+import type { Caller } from './model.js';
 
 /** A Dependency's call as one cluster makes it. */
 export interface ClusterCall {
@@ -10,6 +11,8 @@ export interface ClusterCall {
   readonly cluster: string;
   /** Absent if the destination has no host at all. */
   readonly host?: GlobalHost;
+  /** Absent for a source of `*`. */
+  readonly pods?: Caller;
   /** The caller's replicas there, which stand for its share of the load. */
   readonly replicas: number;
 }
@@ -28,21 +31,22 @@ export function callsIn({ calls, catalog, hosts, topology }: Mesh): ClusterCall[
         ?.flatMap((service) => service.workloads.filter(({ hasReplicas }) => hasReplicas)) ?? [];
     const callers =
       source === EVERYONE
-        ? [...topology.members.keys()].map((cluster) => ({ cluster, env: '', replicas: 1 }))
-        : workloads.map(({ member, env, placed }) => ({
+        ? [...topology.members.keys()].map((cluster) => ({ cluster, env: '', replicas: 1, pods: undefined }))
+        : workloads.map(({ member, env, placed, namespace, account, podLabels }) => ({
+            pods: { namespace, account, labels: podLabels },
             cluster: member.name,
             env,
             replicas: Number(valueAt(placed.object, ['spec', 'replicas']) ?? 1),
           }));
-    for (const { call, cluster, env, replicas } of outgoing.flatMap((one) =>
+    for (const { call, cluster, env, replicas, pods } of outgoing.flatMap((one) =>
       callers.map((caller) => ({ ...caller, call: one })),
     )) {
       const all = hostsOf.get(call.destination) ?? [];
       const own = source === call.destination ? [] : all.filter(({ service }) => service.env === env);
       const called = own.length > 0 ? own : all;
       for (const host of called.length > 0 || call.implied ? called : [undefined]) {
-        const key = `${source} ${cluster} ${host?.name ?? call.destination}`;
-        if (!found.has(key) || !call.implied) found.set(key, { call, cluster, host, replicas });
+        const key = `${source} ${cluster} ${pods?.namespace ?? ''} ${pods?.account ?? ''} ${host?.name ?? call.destination}`;
+        if (!found.has(key) || !call.implied) found.set(key, { call, cluster, host, replicas, pods });
       }
     }
   }

@@ -1,17 +1,25 @@
-import { getOrCreate, memoize, sum } from '../../base/collections.js';
-import { child, type JsonObject, listAt, objectAt, stringAt, valueAt } from '../../base/json.js';
-import { fieldValues } from '../../model/affinity.js';
-import { groupKindOf, type KubeObject } from '../../model/kube/identity.js';
+import { getOrCreate, memoizeWeakly, sum, unique } from '../../base/collections.js';
+import { describeObject } from '../../model/kube/identity.js';
 import type { Member } from '../../render/mesh/services/topology.js';
-import type { Rendering } from '../../render/pipeline.js';
-import { balance, type Target } from './balancer.js';
+import { isAdmitted } from './authorization.js';
+import { balance } from './balancer.js';
+import type { Pods } from './pods.js';
+import { type Route, routesOf } from './routes.js';
+import { type Deployed, type Endpoint, localityOf, type Upstream, Upstreams } from './targets.js';
 
 /** Percentages by providing cluster, or by address for a provider outside the fleet. What they lack of 100 is lost. */
 export type Shares = ReadonlyMap<string, number>;
 
-interface Routing {
-  entry?: KubeObject;
-  policy?: JsonObject;
+export type Caller = Pick<Pods, 'namespace' | 'account' | 'labels'>;
+
+export interface Outcome {
+  readonly shares: Shares;
+  /** Why some of it is lost, if that is not for want of pods. */
+  readonly refusal?: string;
+  /** What lies on its way that the model cannot judge. It is taken to let the call through. */
+  readonly unfollowed: readonly string[];
+  /** Each cluster that one of its routes leads to, whose outage may change it. */
+  readonly reached: readonly string[];
 }
 
 const NOTHING_DOWN: ReadonlySet<string> = new Set();
@@ -24,82 +32,100 @@ export function lostShare(shares: Shares): number {
   return rounded(Math.max(0, 100 - sum(shares.values())));
 }
 
-/** Where each cluster's calls go, read from the rendered ServiceEntries and DestinationRules, overrides included. */
+/** Where each cluster's calls go, read from the rendered objects, overrides included. */
 export class TrafficModel {
-  private readonly gateways = new Map<string, string>();
-  private readonly routingsIn = memoize((primary: string) => this.readRoutings(primary));
+  readonly upstreams: Upstreams;
+  /** By the clusters that are down. Callers in one cluster mostly share an upstream. */
+  private readonly settled = memoizeWeakly((_: ReadonlySet<string>) => new Map<Upstream, [Endpoint, number][]>());
 
-  constructor(private readonly rendering: Pick<Rendering, 'objects' | 'mesh'>) {
-    for (const { name, gateway } of rendering.mesh.topology.members.values()) {
-      if (gateway)
-        for (const key of [`${gateway.address} ${gateway.port}`, gateway.address])
-          getOrCreate(this.gateways, key, () => name);
-    }
+  constructor(private readonly deployed: Deployed) {
+    this.upstreams = new Upstreams(deployed);
   }
 
+  /** Those of its ServiceEntries. */
   hostsIn(cluster: string): string[] {
-    const member = this.rendering.mesh.topology.members.get(cluster);
-    return member
-      ? [...this.routingsIn(member.primary)].flatMap(([host, { entry }]) => (entry ? [host] : [])).sort()
-      : [];
+    const member = this.deployed.mesh.topology.members.get(cluster);
+    return member ? this.upstreams.configOf(member).hosts : [];
   }
 
   sharesOf(cluster: string, host: string, down = NOTHING_DOWN): Shares {
-    const client = this.rendering.mesh.topology.members.get(cluster);
-    const { entry, policy = {} } = (client && this.routingsIn(client.primary).get(host)) ?? {};
-    const shares = new Map<string, number>();
-    if (!client || !entry) return shares;
-    const locality = [client.region ?? '', ...fieldValues(client.cluster, 'zone').slice(0, 1)].join('/');
-    for (const [{ provider, isUp }, part] of balance(this.targetsOf(entry, client, down), policy, locality)) {
-      if (isUp && part > 0) shares.set(provider, (shares.get(provider) ?? 0) + part * 100);
-    }
-    return shares;
+    return this.follow(cluster, host, undefined, down).shares;
   }
 
-  private targetsOf(entry: KubeObject, client: Member, down: ReadonlySet<string>): Target[] {
-    const portName = stringAt(entry, ['spec', 'ports', 0, 'name']) ?? '';
-    return listAt(entry, ['spec', 'endpoints']).map((endpoint) => {
-      const address = stringAt(endpoint, ['address'])?.replace(/\.$/, '') ?? '';
-      const gateway =
-        this.gateways.get(`${address} ${Number(valueAt(endpoint, ['ports', portName]))}`) ?? this.gateways.get(address);
-      // A Service's name leads to the caller's own cluster.
-      const provider = address.endsWith(`.svc.${client.clusterDomain}`) ? client.name : (gateway ?? address);
-      const locality =
-        provider === client.name && gateway === undefined && this.sharesControlPlane(client)
-          ? client.region
-          : stringAt(endpoint, ['locality']);
-      return {
-        provider,
-        locality: locality ?? '',
-        weight: Number(child(endpoint, 'weight') ?? 1),
-        isUp: !down.has(provider),
-      };
+  /** Without a caller, it is any client that is let in. Of several routes that a request may take, the worst counts. */
+  follow(cluster: string, host: string, caller: Caller | undefined, down = NOTHING_DOWN): Outcome {
+    const client = this.deployed.mesh.topology.members.get(cluster);
+    if (!client) return { shares: new Map(), unfollowed: [], reached: [] };
+    const config = this.upstreams.configOf(client);
+    const viewer = config.viewerFor(caller?.namespace);
+    const external = this.upstreams.ofExternal(client, host);
+    const routes = routesOf(host, external ? undefined : config.routesFor(host, viewer), caller, config);
+    const outcomes = routes.map((route) => this.take(route, client, viewer, caller, down));
+    const worst = outcomes.reduce((found, next) => (lostShare(next.shares) >= lostShare(found.shares) ? next : found));
+    const filters = config.filters.map((filter) => `what ${describeObject(filter)} changes`);
+    return {
+      ...worst,
+      unfollowed: unique([...outcomes.flatMap(({ unfollowed }) => unfollowed), ...filters]),
+      reached: unique(outcomes.flatMap(({ reached }) => reached)),
+    };
+  }
+
+  private take(
+    route: Route,
+    client: Member,
+    viewer: string | undefined,
+    caller: Caller | undefined,
+    down: ReadonlySet<string>,
+  ): Outcome {
+    const shares = new Map<string, number>(route.destinations.length === 0 ? [[client.name, 100]] : []);
+    const [unfollowed, reached] = [route.unfollowed ? [route.unfollowed] : [], [] as string[]];
+    let refusal: string | undefined;
+    for (const destination of route.destinations) {
+      const { host, part } = destination;
+      const upstream = this.upstreams.ofExternal(client, host) ?? this.upstreams.of(client, viewer, destination);
+      if (upstream.unfollowed) unfollowed.push(upstream.unfollowed);
+      const { home } = upstream;
+      if (caller && home && !this.upstreams.configOf(client).isImported(host, home, caller.namespace, caller.labels)) {
+        refusal ??= "the caller's Sidecar does not list it";
+        continue;
+      }
+      refusal ??= upstream.refusal ?? upstream.endpoints.find((one) => one.refusal)?.refusal;
+      for (const [endpoint, share] of this.settle(upstream, client, down)) {
+        const { provider, isUp } = endpoint;
+        reached.push(provider);
+        const admitted = isUp ? this.admittedPart(endpoint, client, caller, unfollowed) : 0;
+        if (isUp && admitted < 1) refusal = `an AuthorizationPolicy in ${provider} does not let the caller in`;
+        if (share * admitted > 0) shares.set(provider, (shares.get(provider) ?? 0) + share * part * admitted * 100);
+      }
+    }
+    return { shares, refusal, unfollowed, reached };
+  }
+
+  private settle(upstream: Upstream, client: Member, down: ReadonlySet<string>): [Endpoint, number][] {
+    return getOrCreate(this.settled(down), upstream, () => {
+      const endpoints = upstream.endpoints.map((one) => (down.has(one.provider) ? { ...one, isUp: false } : one));
+      return balance(endpoints, upstream.policy, localityOf(client));
     });
   }
 
-  private sharesControlPlane({ primary }: Member): boolean {
-    return (this.rendering.mesh.topology.sites.get(primary)?.members.length ?? 1) > 1;
-  }
-
-  private readRoutings(primary: string): Map<string, Routing> {
-    const routings = new Map<string, Routing>();
-    for (const { object, generated } of this.rendering.objects.get(primary) ?? []) {
-      if (!object.apiVersion.startsWith('networking.istio.io/')) continue;
-      const exportTo = listAt(object, ['spec', 'exportTo']);
-      if (exportTo.length > 0 && !exportTo.includes('*')) continue;
-      if (
-        groupKindOf(object) === 'ServiceEntry.networking.istio.io' &&
-        listAt(object, ['spec', 'endpoints']).length > 0
-      ) {
-        for (const host of listAt(object, ['spec', 'hosts']) as string[])
-          getOrCreate(routings, host, (): Routing => ({})).entry ??= object;
-      } else if (object.kind === 'DestinationRule' && valueAt(object, ['spec', 'trafficPolicy'])) {
-        // Istio prefers a rule in the entry's own namespace, which is where the generated ones are.
-        const routing = getOrCreate(routings, stringAt(object, ['spec', 'host']) ?? '', (): Routing => ({}));
-        if (!routing.policy || (generated && object.metadata.name.endsWith('-dr')))
-          routing.policy = objectAt(object, ['spec', 'trafficPolicy']);
-      }
-    }
-    return routings;
+  /** A denial is an answer, so the proxy neither tries again nor ejects the endpoint. */
+  private admittedPart(
+    { provider, pods }: Endpoint,
+    client: Member,
+    caller: Caller | undefined,
+    unfollowed: string[],
+  ): number {
+    const server = this.deployed.mesh.topology.members.get(provider);
+    if (!caller || !server || !pods) return 1;
+    const admitted = pods.filter(({ namespace, labels }) => {
+      const policies = this.upstreams.configOf(server).authorizationsOf(namespace, labels);
+      const verdict =
+        policies.length === 0 ||
+        isAdmitted(policies, { ...caller, trustDomain: client.trustDomain }, server.trustDomain);
+      if (verdict === undefined)
+        unfollowed.push(`which requests the AuthorizationPolicies in ${namespace} let through`);
+      return verdict !== false;
+    });
+    return sum(admitted.map(({ replicas }) => replicas)) / sum(pods.map(({ replicas }) => replicas));
   }
 }

@@ -24,8 +24,8 @@ cases:
     expect:
       - {cluster: eks, kind: ServiceEntry, namespace: admiral-sync, name: stage.backend.global-se, unordered: true, has: {apiVersion: networking.istio.io/v1, metadata: {labels: {admiral.io/env: stage}, annotations: {associated-gtp: backend-even}}, spec: {hosts: [stage.backend.global], location: MESH_INTERNAL, resolution: DNS, ports: [{name: http, number: 80, protocol: http}], endpoints: [{address: backend.webapp-eks.svc.cluster.local, locality: ap-south-1, ports: {http: 9898}}, {address: 192.0.2.40, locality: westus, ports: {http: 15443}}]}}}
       - {cluster: aks, kind: ServiceEntry, namespace: admiral-sync, name: stage.backend.global-se, unordered: true, has: {apiVersion: networking.istio.io/v1, metadata: {labels: {admiral.io/env: stage}, annotations: {associated-gtp: backend-even}}, spec: {hosts: [stage.backend.global], location: MESH_INTERNAL, resolution: DNS, ports: [{name: http, number: 80, protocol: http}], endpoints: [{address: backend.webapp-aks.svc.cluster.local, locality: westus, ports: {http: 9898}}, {address: eks-gw.example.com, locality: ap-south-1, ports: {http: 15443}}]}}}
-      - {cluster: eks, kind: DestinationRule, namespace: admiral-sync, name: stage.backend.global-default-dr, has: {apiVersion: networking.istio.io/v1, spec: {host: stage.backend.global, trafficPolicy: {tls: {mode: ISTIO_MUTUAL}, connectionPool: {http: {maxRequestsPerConnection: 100}}, outlierDetection: {baseEjectionTime: 300s, consecutive5xxErrors: 0, consecutiveGatewayErrors: 50, interval: 60s, maxEjectionPercent: 100}, loadBalancer: {simple: LEAST_REQUEST, localityLbSetting: {distribute: [{from: ap-south-1/*, to: {ap-south-1: 50, westus: 50}}]}}}}}}
-      - {cluster: aks, kind: DestinationRule, namespace: admiral-sync, name: stage.backend.global-default-dr, has: {apiVersion: networking.istio.io/v1, spec: {host: stage.backend.global, trafficPolicy: {tls: {mode: ISTIO_MUTUAL}, connectionPool: {http: {maxRequestsPerConnection: 100}}, outlierDetection: {baseEjectionTime: 300s, consecutive5xxErrors: 0, consecutiveGatewayErrors: 50, interval: 60s, maxEjectionPercent: 100}, loadBalancer: {simple: LEAST_REQUEST, localityLbSetting: {distribute: [{from: westus/*, to: {ap-south-1: 50, westus: 50}}]}}}}}}
+      - {cluster: eks, kind: DestinationRule, namespace: admiral-sync, name: stage.backend.global-default-dr, has: {apiVersion: networking.istio.io/v1, spec: {host: stage.backend.global, trafficPolicy: {tls: {mode: ISTIO_MUTUAL}, connectionPool: {http: {maxRequestsPerConnection: 100}}, outlierDetection: {consecutive5xxErrors: 0, maxEjectionPercent: 100}, loadBalancer: {simple: LEAST_REQUEST, localityLbSetting: {distribute: [{from: ap-south-1/*, to: {ap-south-1: 50, westus: 50}}]}}}}}}
+      - {cluster: aks, kind: DestinationRule, namespace: admiral-sync, name: stage.backend.global-default-dr, has: {apiVersion: networking.istio.io/v1, spec: {host: stage.backend.global, trafficPolicy: {tls: {mode: ISTIO_MUTUAL}, connectionPool: {http: {maxRequestsPerConnection: 100}}, outlierDetection: {consecutive5xxErrors: 0, maxEjectionPercent: 100}, loadBalancer: {simple: LEAST_REQUEST, localityLbSetting: {distribute: [{from: westus/*, to: {ap-south-1: 50, westus: 50}}]}}}}}}
 
   - name: prometheus-dependency
     why: A Dependency brings the destination into the cluster of the source, through the gateway, and not the other way round.
@@ -63,7 +63,7 @@ cases:
     expect:
       - {cluster: east, kind: ServiceEntry, namespace: admiral-sync, name: default.orders.global-se, unordered: true, has: {apiVersion: networking.istio.io/v1, spec: {hosts: [default.orders.global], location: MESH_INTERNAL, resolution: DNS, ports: [{name: http, number: 80, protocol: http}], endpoints: [{address: orders.shop.svc.cluster.local, locality: us-east-2, ports: {http: 8080}}, {address: 192.0.2.20, locality: us-west-2, ports: {http: 15443}}]}}}
       - {cluster: west, kind: ServiceEntry, namespace: admiral-sync, name: default.orders.global-se, unordered: true, has: {spec: {hosts: [default.orders.global], endpoints: [{address: orders.shop.svc.cluster.local, locality: us-west-2, ports: {http: 8080}}, {address: 192.0.2.10, locality: us-east-2, ports: {http: 15443}}]}}}
-      - {cluster: east, kind: DestinationRule, namespace: admiral-sync, name: default.orders.global-default-dr, has: {spec: {host: default.orders.global, trafficPolicy: {tls: {mode: ISTIO_MUTUAL}, connectionPool: {http: {maxRequestsPerConnection: 100}}, outlierDetection: {baseEjectionTime: 300s, consecutive5xxErrors: 0, consecutiveGatewayErrors: 50, interval: 60s, maxEjectionPercent: 100}, loadBalancer: {simple: LEAST_REQUEST}}}}, lacks: [/spec/trafficPolicy/loadBalancer/localityLbSetting/distribute]}
+      - {cluster: east, kind: DestinationRule, namespace: admiral-sync, name: default.orders.global-default-dr, has: {spec: {host: default.orders.global, trafficPolicy: {tls: {mode: ISTIO_MUTUAL}, connectionPool: {http: {maxRequestsPerConnection: 100}}, outlierDetection: {consecutive5xxErrors: 0, maxEjectionPercent: 100}, loadBalancer: {simple: LEAST_REQUEST}}}}, lacks: [/spec/trafficPolicy/loadBalancer/localityLbSetting/distribute]}
       - {cluster: north, kind: ServiceEntry, name: default.orders.global-se, absent: true}
       - {cluster: north, kind: DestinationRule, name: default.orders.global-default-dr, absent: true}
 
@@ -159,7 +159,7 @@ cases:
         - {apiVersion: admiral.io/v1alpha1, kind: Dependency, metadata: {name: web, namespace: admiral}, spec: {source: web, identityLabel: identity, destinations: [orders]}}
     expect:
       - {cluster: north, kind: ServiceEntry, namespace: admiral-sync, name: default.orders.global-se, unordered: true, has: {spec: {hosts: [default.orders.global], location: MESH_INTERNAL, resolution: DNS, ports: [{name: http, number: 80, protocol: http}], endpoints: [{address: 192.0.2.10, locality: us-east-2, ports: {http: 15443}}, {address: 192.0.2.20, locality: us-west-2, ports: {http: 15443}}]}}}
-      - {cluster: north, kind: DestinationRule, namespace: admiral-sync, name: default.orders.global-default-dr, has: {spec: {host: default.orders.global, trafficPolicy: {tls: {mode: ISTIO_MUTUAL}, connectionPool: {http: {maxRequestsPerConnection: 100}}, outlierDetection: {baseEjectionTime: 300s, consecutive5xxErrors: 0, consecutiveGatewayErrors: 50, interval: 60s, maxEjectionPercent: 100}}}}}
+      - {cluster: north, kind: DestinationRule, namespace: admiral-sync, name: default.orders.global-default-dr, has: {spec: {host: default.orders.global, trafficPolicy: {tls: {mode: ISTIO_MUTUAL}, connectionPool: {http: {maxRequestsPerConnection: 100}}, outlierDetection: {consecutive5xxErrors: 0, maxEjectionPercent: 100}}}}}
       - {cluster: east, kind: ServiceEntry, name: default.web.global-se, absent: true}
 
   - name: lone-named-gateway-ejects-a-third
@@ -178,7 +178,7 @@ cases:
       mesh.yaml:
         - {apiVersion: admiral.io/v1alpha1, kind: Dependency, metadata: {name: web, namespace: admiral}, spec: {source: web, identityLabel: identity, destinations: [orders]}}
     expect:
-      - {cluster: west, kind: DestinationRule, namespace: admiral-sync, name: default.orders.global-default-dr, has: {spec: {host: default.orders.global, trafficPolicy: {outlierDetection: {baseEjectionTime: 300s, consecutive5xxErrors: 0, consecutiveGatewayErrors: 50, interval: 60s, maxEjectionPercent: 33}}}}}
+      - {cluster: west, kind: DestinationRule, namespace: admiral-sync, name: default.orders.global-default-dr, has: {spec: {host: default.orders.global, trafficPolicy: {outlierDetection: {consecutive5xxErrors: 0, maxEjectionPercent: 33}}}}}
       - {cluster: east, kind: DestinationRule, namespace: admiral-sync, name: default.orders.global-default-dr, has: {spec: {host: default.orders.global, trafficPolicy: {tls: {mode: ISTIO_MUTUAL}}}}, lacks: [/spec/trafficPolicy/outlierDetection]}
 
   - name: prefix-adds-a-host
@@ -231,7 +231,7 @@ cases:
       mesh.yaml:
         - {apiVersion: admiral.io/v1alpha1, kind: GlobalTrafficPolicy, metadata: {name: orders-touchy, namespace: shop, labels: {identity: orders}}, spec: {policy: [{dnsPrefix: default, lbType: 0, outlier_detection: {consecutive_gateway_errors: 5, interval: 10}}]}}
     expect:
-      - {cluster: west, kind: DestinationRule, namespace: admiral-sync, name: default.orders.global-default-dr, has: {spec: {host: default.orders.global, trafficPolicy: {outlierDetection: {baseEjectionTime: 300s, consecutive5xxErrors: 0, consecutiveGatewayErrors: 5, interval: 10s, maxEjectionPercent: 100}}}}, lacks: [/spec/trafficPolicy/loadBalancer/localityLbSetting/distribute]}
+      - {cluster: west, kind: DestinationRule, namespace: admiral-sync, name: default.orders.global-default-dr, has: {spec: {host: default.orders.global, trafficPolicy: {outlierDetection: {consecutive5xxErrors: 0, consecutiveGatewayErrors: 5, interval: 10s, maxEjectionPercent: 100}}}}, lacks: [/spec/trafficPolicy/loadBalancer/localityLbSetting/distribute]}
 
   - name: outlier-and-connection-kinds
     why: OutlierDetection and ClientConnectionConfig objects tune the rule of the service with their identity.

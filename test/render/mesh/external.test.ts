@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { holdsPassword, rewriteConnection } from '../../../src/render/mesh/external/connection.js';
 import { member } from '../../support/mesh.js';
+import { fleet, namespace } from '../../support/objects.js';
 import { parseAll, refusal, rendered } from '../../support/render.js';
 
 const binding = parseAll(readFileSync('examples/database/orders.yaml', 'utf8'))[1];
@@ -40,6 +41,43 @@ test('a consumer gets a Service and six objects, and a provider three, each pinn
     PGPORT: '5555',
     DATABASE_URL: `postgresql://orders@${host}:5555/orders`,
   });
+});
+
+const usedBy = (users, ...more) => [
+  ...bound({ consumer: { ...binding.spec.consumer, ...users } }),
+  namespace('billing'),
+  ...more,
+];
+
+test('each namespace that may use it gets the rule and the details, and the gateway refuses all others', async () => {
+  const result = await rendered(usedBy({ accounts: ['clerk', 'billing/report'] }));
+  const homes = (kind, name) =>
+    result.all('apps', kind).flatMap(({ metadata }) => (metadata.name === name ? metadata.namespace : []));
+  expect([homes('DestinationRule', 'sidecar-to-egress-svc-0-orders-db'), homes('ConfigMap', 'orders-db')]).toEqual(
+    Array(2).fill(['billing', 'shop']),
+  );
+  expect(result.get('apps', 'AuthorizationPolicy').spec).toMatchObject({
+    action: 'DENY',
+    rules: [
+      {
+        from: [
+          { source: { notNamespaces: ['billing', 'shop'] } },
+          { source: { notPrincipals: ['cluster.local/ns/billing/sa/report', 'cluster.local/ns/shop/sa/clerk'] } },
+        ],
+        when: [{ key: 'connection.sni', values: ['0.orders-db.services.example.com'] }],
+      },
+    ],
+  });
+});
+
+test('users that are missing or at odds are reported', async () => {
+  expect(await refusal(usedBy({ namespaces: ['shop'], accounts: ['billing/report'] }))).toContain(
+    'which consumer.namespaces does not name',
+  );
+  expect((await rendered(usedBy({}, fleet({ mesh: { leastPrivilege: true } })))).warnings).toContain(
+    'it names no accounts',
+  );
+  expect((await rendered(usedBy({ namespaces: ['biling'] }))).warnings).toContain('biling, which is not in the repo');
 });
 
 const mappings = [

@@ -246,7 +246,7 @@ describe("users' objects for a host", () => {
     );
     const broad = setting('5s');
     broad.spec.resourceSelectors = [{ apiVersion: rule.apiVersion, kind: rule.kind }];
-    expect(policyIn(await rendered([...clusters, ...orders, broad]), 'west').outlierDetection.interval).toBe('60s');
+    expect(policyIn(await rendered([...clusters, ...orders, broad]), 'west').outlierDetection.interval).toBe('1s');
     expect(await refusal([...clusters, ...orders, setting('0s')])).toContain('Istio would reject');
   });
 });
@@ -257,7 +257,7 @@ test('an OutlierDetection keeps the defaults that it omits, and durations become
     admiral('ClientConnectionConfig', 'c', 'orders', { connectionPool: { http: { idleTimeout: '1h30m' } } }),
   ];
   expect(policyIn(await rendered([...clusters, ...orders, ...tunings]), 'west')).toMatchObject({
-    outlierDetection: { interval: '5s', baseEjectionTime: '300s' },
+    outlierDetection: { interval: '5s', baseEjectionTime: '3s' },
     connectionPool: { http: { idleTimeout: '5400s' } },
   });
 });

@@ -76,9 +76,11 @@ describe('a primary and a remote', () => {
     expect(values(result, 'main/istiod').global.externalIstiod).toBe(true);
   });
 
-  test('a service that runs in both stays local without a policy', async () => {
-    const entries = (await rendered([...pair(), ...app('orders', ['main', 'far'])])).all('main', 'ServiceEntry');
-    expect(entries.flatMap(({ spec }) => spec.endpoints.map(({ address }) => address))).toEqual(
+  test('a service that runs in both is called by gateway, as two endpoints of one name would not fail over', async () => {
+    const result = await rendered([...pair(), ...app('orders', ['main', 'far'])]);
+    const addresses = ({ endpoints }) => endpoints.map(({ address }) => address);
+    expect(addresses(entryIn(result, 'main'))).toEqual(['far.gw.example.com', 'main.gw.example.com']);
+    expect(addresses(result.get('main', 'ServiceEntry', 'default.orders.global-gw-se').spec)).toEqual(
       Array(2).fill('orders.shop.svc.cluster.local'),
     );
   });
@@ -253,7 +255,6 @@ describe('least privilege', () => {
       './*',
       'istio-system/*',
       'admiral-sync/default.orders.global',
-      'shop/orders.shop.svc.cluster.local',
     ]);
     expect(result.get('b', 'PeerAuthentication')).toMatchObject({
       metadata: { namespace: 'istio-system' },

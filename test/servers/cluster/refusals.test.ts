@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { parseValues } from '../../../src/base/yaml/read.js';
 import { Definitions, isBuiltIn } from '../../../src/model/kube/definitions.js';
 import { shapeProblems } from '../../../src/model/kube/object-shape.js';
@@ -12,6 +12,9 @@ import { readFiles } from '../../support/files.js';
 import { stopAll } from '../../support/processes.js';
 import { extra, startCluster } from '../api-server.js';
 import { damaged } from './damage.js';
+
+// Other people's manifests may be many.
+vi.setConfig({ testTimeout: 900_000 });
 
 const SEED = Number(process.env.SEED ?? 1);
 const definitions = new Definitions([]);

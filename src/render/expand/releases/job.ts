@@ -1,5 +1,5 @@
-import type { Capabilities, Expansion } from '../context.js';
 import type { KubeObject } from '../../../model/kube/identity.js';
+import type { Capabilities, Expansion } from '../context.js';
 
 /** A release whose inputs have been looked up, ready to run. */
 export interface Job {

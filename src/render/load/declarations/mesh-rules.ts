@@ -18,7 +18,13 @@ import type { PeerMetadata } from '../../../model/schema/mesh.js';
 
 const PEM_CERTIFICATE = /-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g;
 const ISTIO_RANGES = ['240.240.0.0/16', '2001:2::/48'].map(parseCidr);
-const HONOURED_POOL_FIELDS = ['http2MaxRequests', 'maxRequestsPerConnection', 'idleTimeout', 'maxConnectionDuration'];
+const HONOURED_POOL_FIELDS = [
+  'connectTimeout',
+  'http2MaxRequests',
+  'maxRequestsPerConnection',
+  'idleTimeout',
+  'maxConnectionDuration',
+];
 
 /** Anything beside certificates is refused unseen, as it may be the key. */
 export function isCertificates(pem: string): boolean {

@@ -2,14 +2,16 @@ import type { JsonObject } from '../../../base/json.js';
 import type { ExternalService } from '../../../model/fleet.js';
 import type { KubeObject } from '../../../model/kube/identity.js';
 import { isAddress } from '../../../model/kube/network.js';
-import { manifest, NETWORKING } from '../additions.js';
+import { manifest, NETWORKING, SECURITY } from '../additions.js';
 import { ISTIO_NAMESPACE } from '../services/topology.js';
 import type { Address } from './connection.js';
+import { accountsOf, namespacesOf } from './users.js';
 
 // The names and ports are istio-broker-proxy's.
 export const LOCAL_PORT = 5555;
 const EGRESS_PORT = 443;
 const PROVIDER_PORT = 9000;
+const EGRESS_GATEWAY = { istio: 'egressgateway' };
 
 export function publicHost({ name, spec }: ExternalService, index: number): string {
   return `${index}.${name}.${spec.provider.domain}`;
@@ -17,6 +19,13 @@ export function publicHost({ name, spec }: ExternalService, index: number): stri
 
 export function localName({ name }: ExternalService, index: number): string {
   return `svc-${index}-${name}`;
+}
+
+/** What an application calls, for each endpoint. */
+export function localHostsOf(binding: ExternalService, clusterDomain: string): string[] {
+  return binding.spec.endpoints.map(
+    (_, index) => `${localName(binding, index)}.${binding.namespace ?? ''}.svc.${clusterDomain}`,
+  );
 }
 
 function tcpRoute(host: string, number: number, subset?: string, match?: JsonObject): JsonObject[] {
@@ -52,15 +61,18 @@ export function consumerObjects(binding: ExternalService, index: number, cluster
       gateways: ['mesh'],
       tcp: tcpRoute(egress, EGRESS_PORT, local, { gateways: ['mesh'], port: LOCAL_PORT }),
     }),
-    istio('DestinationRule', `sidecar-to-egress-${local}`, {
-      host: egress,
-      subsets: [{ name: local, trafficPolicy: { tls: { mode: 'ISTIO_MUTUAL', sni: host } } }],
-    }),
+    // A sidecar looks for the gateway's rule in its own namespace, and not in the Service's.
+    ...namespacesOf(binding).map((user) =>
+      manifest(NETWORKING, 'DestinationRule', user, `sidecar-to-egress-${local}`, {
+        host: egress,
+        subsets: [{ name: local, trafficPolicy: { tls: { mode: 'ISTIO_MUTUAL', sni: host } } }],
+      }),
+    ),
     istio(
       'Gateway',
       gateway,
       {
-        selector: { istio: 'egressgateway' },
+        selector: EGRESS_GATEWAY,
         servers: [
           {
             port: { number: EGRESS_PORT, name: `tcp-port-${EGRESS_PORT}`, protocol: 'TLS' },
@@ -81,6 +93,31 @@ export function consumerObjects(binding: ExternalService, index: number, cluster
       subsets: [{ name: local, trafficPolicy: { portLevelSettings: [{ port: { number: PROVIDER_PORT }, tls }] } }],
     }),
   ];
+}
+
+/** Anyone could write that rule for a namespace of their own. A DENY leaves the gateway's other traffic as it is. */
+export function egressPolicy(binding: ExternalService, trustDomain: string): KubeObject {
+  const principals = accountsOf(binding)?.map(
+    ({ namespace, account }) => `${trustDomain}/ns/${namespace}/sa/${account}`,
+  );
+  const when = [
+    { key: 'connection.sni', values: binding.spec.endpoints.map((_, index) => publicHost(binding, index)) },
+  ];
+  const others = [
+    { notNamespaces: namespacesOf(binding) },
+    ...(principals ? [{ notPrincipals: principals.sort() }] : []),
+  ];
+  return manifest(
+    SECURITY,
+    'AuthorizationPolicy',
+    ISTIO_NAMESPACE,
+    `egress-${binding.namespace ?? ''}-${binding.name}`,
+    {
+      selector: { matchLabels: EGRESS_GATEWAY },
+      action: 'DENY',
+      rules: [{ from: others.map((source) => ({ source })), when }],
+    },
+  );
 }
 
 /** The ingress gateway ends TLS, for the consumer's certificate alone, and passes the connection on. */

@@ -1,16 +1,24 @@
 import { groupBy } from '../../../base/collections.js';
 import type { Diagnostics } from '../../../base/diagnostics.js';
 import { toJsonText } from '../../../base/json.js';
-import { didYouMean } from '../../../base/wording.js';
+import { didYouMean, listOf } from '../../../base/wording.js';
 import { affinityMismatch } from '../../../model/affinity.js';
 import type { ExternalService } from '../../../model/fleet.js';
-import { describe, type KubeObject } from '../../../model/kube/identity.js';
+import { describe, identityKey, type KubeObject } from '../../../model/kube/identity.js';
 import { Remarks } from '../../../model/remarks.js';
 import { type Additions, causeAt, generate } from '../additions.js';
 import type { HostClaims } from '../names/hosts.js';
 import type { Member, Topology } from '../services/topology.js';
 import { holdsPassword, mentions, rewriteConnection } from './connection.js';
-import { consumerObjects, LOCAL_PORT, localName, providerObjects, publicHost } from './external-objects.js';
+import {
+  consumerObjects,
+  egressPolicy,
+  LOCAL_PORT,
+  localHostsOf,
+  providerObjects,
+  publicHost,
+} from './external-objects.js';
+import { accountsOf, namespacesOf } from './users.js';
 
 function checkConnection({ spec: { connection = {} } }: ExternalService, remarks: Remarks): void {
   for (const [key, value] of Object.entries(connection)) {
@@ -29,14 +37,11 @@ function checkConnection({ spec: { connection = {} } }: ExternalService, remarks
 function connectionMap(binding: ExternalService, clusterDomain: string, remarks: Remarks): KubeObject[] {
   const {
     name,
-    namespace = '',
     spec: { connection, endpoints },
   } = binding;
   if (!connection) return [];
-  const mappings = endpoints.map((from, index) => ({
-    from,
-    to: { host: `${localName(binding, index)}.${namespace}.svc.${clusterDomain}`, port: LOCAL_PORT },
-  }));
+  const hosts = localHostsOf(binding, clusterDomain);
+  const mappings = endpoints.map((from, index) => ({ from, to: { host: hosts[index] ?? '', port: LOCAL_PORT } }));
   const data = Object.entries(rewriteConnection(connection, mappings)).map(([key, value]): [string, string] => {
     const text = typeof value === 'string' ? value : toJsonText(value ?? null);
     const left = endpoints.find(({ host }) => mentions(text, host));
@@ -48,7 +53,12 @@ function connectionMap(binding: ExternalService, clusterDomain: string, remarks:
       );
     return [key, text];
   });
-  return [{ apiVersion: 'v1', kind: 'ConfigMap', metadata: { name, namespace }, data: Object.fromEntries(data) }];
+  return namespacesOf(binding).map((namespace) => ({
+    apiVersion: 'v1',
+    kind: 'ConfigMap',
+    metadata: { name, namespace },
+    data: Object.fromEntries(data),
+  }));
 }
 
 function consumersOf(
@@ -80,6 +90,39 @@ function consumersOf(
   return consumers;
 }
 
+function checkUsers(
+  binding: ExternalService,
+  consumers: readonly Member[],
+  { settings }: Topology,
+  additions: Additions,
+  remarks: Remarks,
+): void {
+  const [accounts, namespaces] = [accountsOf(binding), namespacesOf(binding)];
+  for (const [index, { namespace }] of (accounts ?? []).entries()) {
+    if (!namespaces.includes(namespace))
+      remarks.error(
+        ['consumer', 'accounts', index],
+        `this account is in ${namespace}, which consumer.namespaces does not name`,
+        'Add that namespace, or write the account as namespace/name.',
+      );
+  }
+  if (settings.leastPrivilege && !accounts && consumers.length > 0)
+    remarks.warn(
+      ['consumer'],
+      `under leastPrivilege it names no accounts, so any in ${listOf(namespaces)} may use it`,
+      'List them in consumer.accounts.',
+    );
+  for (const name of namespaces.filter((one) => one !== binding.namespace && one !== 'default')) {
+    const key = identityKey({ group: '', kind: 'Namespace', name });
+    if (consumers.some((member) => !additions.in(member.name).has(key)))
+      remarks.warn(
+        ['consumer'],
+        `it puts objects in the namespace ${name}, which is not in the repo`,
+        'Add that Namespace, or correct the name.',
+      );
+  }
+}
+
 export function addExternalService(
   binding: ExternalService,
   topology: Topology,
@@ -102,6 +145,7 @@ export function addExternalService(
   }
   checkConnection(binding, remarks);
   const consumers = consumersOf(binding, provider, topology, remarks);
+  checkUsers(binding, consumers, topology, additions, remarks);
   const origin = causeAt(binding);
   if (remarks.failed || !endpoints.every((_, index) => claims.claim(publicHost(binding, index), origin))) return;
 
@@ -122,6 +166,10 @@ export function addExternalService(
       'consumes',
     );
   }
+  const { namespaces, accounts } = binding.spec.consumer;
+  const guarded = (namespaces ?? accounts ?? topology.settings.leastPrivilege) ? consumers : [];
+  for (const [domain, members] of groupBy(guarded, ({ trustDomain }) => trustDomain))
+    add(members, [egressPolicy(binding, domain)], 'consumes');
   if (provider)
     add(
       [provider],

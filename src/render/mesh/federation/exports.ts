@@ -2,6 +2,7 @@ import type { Diagnostics } from '../../../base/diagnostics.js';
 import { child, listAt, stringAt } from '../../../base/json.js';
 import type { Origin } from '../../../base/origin.js';
 import type { Federation } from '../../../model/fleet.js';
+import type { Interpreters } from '../../../model/interpreters.js';
 import { describeObject, labelsOf } from '../../../model/kube/identity.js';
 import { NAME_RULES } from '../../../model/kube/names.js';
 import type { PlacedObject } from '../../../model/placed.js';
@@ -10,6 +11,7 @@ import { Remarks } from '../../../model/remarks.js';
 import { causeAt } from '../additions.js';
 import type { Inventory } from '../services/inventory.js';
 import { DEFAULT_DOMAIN, type Member, overlappingRange, type Topology } from '../services/topology.js';
+import { accountOf, principalOf, templatesIn } from '../services/workloads.js';
 
 export const PUBLIC_LABEL = 'federation.istio.deckhouse.io/public-service';
 
@@ -26,6 +28,8 @@ export interface Export {
   readonly site?: string;
   readonly gateways: readonly { readonly address: string; readonly port: number }[];
   readonly ports: readonly PublicPort[];
+  /** The accounts of its pods, as certificates name them. Empty if they are not in the repo. */
+  readonly serverNames: readonly string[];
   readonly origin: Origin;
 }
 
@@ -95,6 +99,7 @@ export function exportsOfMember(
   member: Member,
   inventory: Inventory,
   topology: Topology,
+  interpreters: Interpreters,
   diagnostics: Diagnostics,
 ): Export[] {
   for (const { object, source } of inventory
@@ -118,6 +123,13 @@ export function exportsOfMember(
         site: member.primary,
         gateways,
         ports: portsOf(service, diagnostics),
+        serverNames: templatesIn(inventory, interpreters)
+          .filter(
+            ({ placed, template }) =>
+              placed.object.metadata.namespace === namespace &&
+              inventory.servicesWithin(namespace, labelsOf(template)).includes(service),
+          )
+          .map(({ template }) => `spiffe://${principalOf({ member, namespace, account: accountOf(template) })}`),
         origin: causeAt(service.source),
       };
     });
@@ -170,7 +182,14 @@ export function exportsOfPeer(federation: Federation, { members }: Topology, dia
       const named = ports.map(({ name = '', port }) => ({ name, number: port }));
       return remarks.failed
         ? []
-        : { host: hostname, exporter: federation.name, gateways, ports: named, origin: causeAt(federation, path) };
+        : {
+            host: hostname,
+            exporter: federation.name,
+            gateways,
+            ports: named,
+            serverNames: [],
+            origin: causeAt(federation, path),
+          };
     },
   );
 }

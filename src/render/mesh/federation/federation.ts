@@ -1,4 +1,4 @@
-import { getOrCreate, groupBy } from '../../../base/collections.js';
+import { getOrCreate, groupBy, unique } from '../../../base/collections.js';
 import type { KubeObject } from '../../../model/kube/identity.js';
 import { fitName } from '../../../model/kube/names.js';
 import { isAddress } from '../../../model/kube/network.js';
@@ -34,6 +34,7 @@ function serviceEntry(
   host: string,
   address: string,
   offers: readonly [Offer, ...Offer[]],
+  subjectAltNames: string[] | undefined,
 ): KubeObject {
   const gateways = new Map(
     offers[0].exporters
@@ -51,6 +52,7 @@ function serviceEntry(
     resolution: endpoints.every((endpoint) => isAddress(endpoint.address)) ? 'STATIC' : 'DNS',
     ports: offers.map(({ port }) => ({ ...port, protocol: protocolOf(port.name) })),
     endpoints,
+    subjectAltNames,
   });
 }
 
@@ -63,6 +65,8 @@ export function addPublicHost(
 ): void {
   const [{ host, exporter, origin }] = exports;
   const stem = `${exporter}-${host.replaceAll('.', '-')}`;
+  const isPinned = settings.strictMutualTLS && exports.every((one) => one.serverNames.length > 0);
+  const serverNames = isPinned ? unique(exports.flatMap((one) => one.serverNames)).sort() : undefined;
   const entries = [
     ...groupBy(offersOf(exports), ({ exporters }) => exporters.map((one) => one.exporter).join(' ')).values(),
   ].map((offers, index) =>
@@ -72,6 +76,7 @@ export function addPublicHost(
       host,
       address,
       offers,
+      serverNames,
     ),
   );
   if (entries.length === 0) return;

@@ -1,12 +1,14 @@
 import { groupBy, memoize, unique } from '../../../base/collections.js';
 import type { Diagnostics } from '../../../base/diagnostics.js';
 import { type JsonObject, objectAt, valueAt } from '../../../base/json.js';
-import type { Federation, FleetSettings } from '../../../model/fleet.js';
+import type { ExternalService, Federation, FleetSettings } from '../../../model/fleet.js';
 import { describeObject, type Labels } from '../../../model/kube/identity.js';
 import { fitName } from '../../../model/kube/names.js';
 import { Remarks } from '../../../model/remarks.js';
 import { matchesLabels } from '../../../model/selectors.js';
 import { type Additions, causeAt, generate, manifest, NETWORKING, SECURITY, setBy } from '../additions.js';
+import { localHostsOf } from '../external/external-objects.js';
+import { mayUse } from '../external/users.js';
 import { isPublic } from '../federation/exports.js';
 import { serviceAddress } from '../names/endpoints.js';
 import type { GlobalHost } from '../names/hosts.js';
@@ -14,7 +16,7 @@ import { type Call, type Calls, EVERYONE } from '../services/calls.js';
 import type { Catalog } from '../services/catalog.js';
 import { type Inventory, withoutRolloutHash } from '../services/inventory.js';
 import { DEFAULT_DOMAIN, ISTIO_NAMESPACE, type Member, type Topology } from '../services/topology.js';
-import type { Workload } from '../services/workloads.js';
+import { principalOf, type Workload } from '../services/workloads.js';
 
 export interface SecurityContext {
   readonly settings: FleetSettings;
@@ -25,6 +27,7 @@ export interface SecurityContext {
   readonly hosts: readonly GlobalHost[];
   readonly publicHosts: readonly string[];
   readonly peers: readonly Federation[];
+  readonly externalServices: readonly ExternalService[];
   readonly additions: Additions;
   readonly diagnostics: Diagnostics;
 }
@@ -95,10 +98,7 @@ function addAuthorization(workload: Workload, context: SecurityContext): void {
   const domains = [...wholeClusters, ...(isOffered ? peers.map(({ spec }) => spec) : [])].map(
     ({ trustDomain }) => `${trustDomain}/*`,
   );
-  const principals = unique([
-    ...domains,
-    ...callers.map((one) => `${one.member.trustDomain}/ns/${one.namespace}/sa/${one.account}`),
-  ]).sort();
+  const principals = unique([...domains, ...callers.map(principalOf)]).sort();
 
   const selects = (labels: JsonObject): boolean => matchesLabels({ matchLabels: labels as Labels }, workload.podLabels);
   const hasOwnPolicy = [member.name, member.primary]
@@ -156,7 +156,15 @@ export function addLeastPrivilege(context: SecurityContext): void {
     const called = unique([
       ...outgoing.flatMap(({ destination }) => reachable(destination)),
       ...publicHosts.map((host) => `${sync}/${host}`),
-    ]).sort();
+      ...context.externalServices
+        .filter((binding) => mayUse(binding, workload))
+        .flatMap((binding) =>
+          localHostsOf(binding, workload.member.clusterDomain).map((host) => `${binding.namespace ?? ''}/${host}`),
+        ),
+    ])
+      // Istio warns of a host that a wider entry has already.
+      .filter((host) => ![workload.namespace, ISTIO_NAMESPACE].some((whole) => host.startsWith(`${whole}/`)))
+      .sort();
     const spec = {
       workloadSelector: { labels: podSelector(workload) },
       egress: [{ hosts: ['./*', `${ISTIO_NAMESPACE}/*`, ...called] }],

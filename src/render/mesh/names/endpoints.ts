@@ -53,13 +53,15 @@ function gatewayEndpoint(backend: Backend, host: GlobalHost, network: string): E
 }
 
 /**
- * One ServiceEntry serves a primary and its remotes, and a Service's name leads each cluster to its own pods. Across
- * networks that is right only if all run the service and may keep their own traffic. Otherwise every call goes by gateway.
+ * One ServiceEntry serves a primary and its remotes. Across networks, endpoints that are all the Service's name do not fail
+ * over, so every call goes by gateway. Only where a cluster has none, and each may keep its own traffic, are they used.
  */
 function goesByGateway({ backends }: GlobalHost, plan: Plan, { members, primary }: Site): boolean {
   if (members.every(({ network }) => network === primary.network)) return false;
   return (
-    plan.mode !== 'nearest' || !members.every((member) => backends.some(({ workload }) => workload.member === member))
+    plan.mode !== 'nearest' ||
+    members.every(({ gateway }) => gateway) ||
+    !members.every((member) => backends.some(({ workload }) => workload.member === member))
   );
 }
 

@@ -1,5 +1,5 @@
 import { isIPv4 } from 'node:net';
-import { getOrCreate } from '../../../base/collections.js';
+import { getOrCreate, unique } from '../../../base/collections.js';
 import type { Diagnostics } from '../../../base/diagnostics.js';
 import { type JsonObject, objectAt, toJsonText } from '../../../base/json.js';
 import { describe } from '../../../model/kube/identity.js';
@@ -7,14 +7,16 @@ import { NAME_RULES } from '../../../model/kube/names.js';
 import type { PlacedObject } from '../../../model/placed.js';
 import { Remarks } from '../../../model/remarks.js';
 import { type Additions, generate, manifest, NETWORKING, setBy } from '../additions.js';
+import { HTTP_PROTOCOLS } from '../services/backends.js';
 import { type Calls, EVERYONE } from '../services/calls.js';
 import type { Catalog, MeshService } from '../services/catalog.js';
 import { ISTIO_NAMESPACE, type Site, type Topology } from '../services/topology.js';
-import { ENV_KEY } from '../services/workloads.js';
+import { ENV_KEY, principalOf } from '../services/workloads.js';
 import { type Endpoint, endpointsBehindGateways, endpointsOf, serviceAddress } from './endpoints.js';
 import { copyOf, type Follower } from './followers.js';
 import type { GlobalHost } from './hosts.js';
 import { isListed, localitySetting, type Plan, planOf, regionsOf } from './locality.js';
+import { isForSidecars, retryRoute } from './retries.js';
 import { policyChanges, trafficPolicyOf, withUserPolicy } from './traffic-policy.js';
 
 export interface NamingContext {
@@ -23,6 +25,8 @@ export interface NamingContext {
   readonly calls: Calls;
   readonly addresses: ReadonlyMap<string, string>;
   readonly followers: ReadonlyMap<string, readonly Follower[]>;
+  /** By site: the user routes the host there. */
+  readonly isRouted: (site: Site) => (host: string) => boolean;
   readonly additions: Additions;
   readonly diagnostics: Diagnostics;
 }
@@ -51,6 +55,11 @@ function ejectable(endpoints: readonly Endpoint[], { backends }: GlobalHost): nu
   return !only || isIPv4(only.address) || backends.some((backend) => serviceAddress(backend) === only.address) ? 0 : 33;
 }
 
+/** Of every copy, so that one without replicas is known before it gets some. */
+function serverNamesOf({ workloads }: MeshService): string[] {
+  return unique(workloads.filter(({ type }) => type !== 'caller').map((one) => `spiffe://${principalOf(one)}`)).sort();
+}
+
 function serviceEntry(
   host: GlobalHost,
   endpoints: Endpoint[],
@@ -75,6 +84,7 @@ function serviceEntry(
     resolution: 'DNS',
     ports: [{ ...host.port }],
     endpoints,
+    subjectAltNames: topology.settings.strictMutualTLS ? serverNamesOf(service) : undefined,
   };
   const changes =
     shape && planOf(host).mode === 'failover'
@@ -165,6 +175,14 @@ export function addGlobalHost(host: GlobalHost, context: NamingContext): void {
         policyChanges(host),
       );
     additions.add(cluster, getOrCreate(shared, `${toJsonText(trafficPolicy)} ${why}`, rule));
+    const isUsersOwn =
+      context.isRouted(site)(host.name) ||
+      travelling.some(({ first }) => first.object.kind === 'VirtualService' && isForSidecars(first.object));
+    if (topology.settings.retries && endpoints.length > 1 && HTTP_PROTOCOLS.includes(host.port.protocol) && !isUsersOwn)
+      additions.add(
+        cluster,
+        getOrCreate(shared, `retries ${why}`, () => generate(retryRoute(host, namespace), host.origin, why)),
+      );
     for (const follower of travelling) {
       if (follower.first.object.kind === 'DestinationRule' && follower.placedIn.has(cluster)) continue;
       additions.add(cluster, copyOf(original(follower), follower.copyName, host, namespace, trafficPolicy));

@@ -6,6 +6,12 @@ import type { GlobalHost } from './hosts.js';
 
 const POLICY = ['spec', 'trafficPolicy'];
 
+/** Three round trips across the world and one lost packet, since it covers the TLS handshake too. */
+const CONNECT_TIMEOUT = '2s';
+
+/** A connection that fails says more about a region than a 503 from its application does. */
+const CONNECT_FAILURES = { splitExternalLocalOriginErrors: true, consecutiveLocalOriginFailures: 2 };
+
 function seconds(duration: string | undefined): string | undefined {
   return duration && `${parseDuration(duration) / 1000}s`;
 }
@@ -18,18 +24,25 @@ function connectionPool({ connectionConfig }: GlobalHost): JsonObject {
       http2MaxRequests: http?.http2MaxRequests || undefined,
       idleTimeout: seconds(http?.idleTimeout),
     },
-    tcp: tcp?.maxConnectionDuration ? { maxConnectionDuration: seconds(tcp.maxConnectionDuration) } : undefined,
+    tcp: {
+      connectTimeout: seconds(tcp?.connectTimeout) ?? CONNECT_TIMEOUT,
+      maxConnectionDuration: seconds(tcp?.maxConnectionDuration),
+    },
   };
 }
 
 function outlierDetection({ outlierPolicy, shape }: GlobalHost, maxEjectionPercent: number): JsonObject {
   const values = outlierPolicy?.spec.outlier_config ?? shape?.entry.outlier_detection;
   return {
-    baseEjectionTime: `${values?.base_ejection_time || 300}s`,
-    consecutiveGatewayErrors: values?.consecutive_gateway_errors || 50,
+    // Envoy multiplies it by the number of ejections in a row, so a short one brings traffic back soon.
+    baseEjectionTime: `${values?.base_ejection_time || 3}s`,
+    consecutiveGatewayErrors: values?.consecutive_gateway_errors || 5,
+    ...(!values?.consecutive_gateway_errors && CONNECT_FAILURES),
     // Left out, Istio would take 5.
     consecutive5xxErrors: 0,
-    interval: `${values?.interval || 60}s`,
+    interval: `${values?.interval || 1}s`,
+    // With every endpoint ejected, all are tried, so the first that is back serves at once.
+    minHealthPercent: 1,
     maxEjectionPercent,
   };
 }
@@ -62,12 +75,17 @@ export function policyChanges({ shape, outlierPolicy, connectionConfig }: Global
   ];
 }
 
-/** A user's settings over the generated ones, less those that Istio would refuse beside them. */
+/** A user's settings over the generated ones, less those that Istio would refuse beside them or that would undercut them. */
 export function withUserPolicy(generated: JsonObject, user: JsonObject): JsonObject {
   const { consistentHash, localityLbSetting, zoneAwareLbSetting, warmupDurationSecs, simple } = objectAt(user, [
     'loadBalancer',
   ]);
+  const { consecutiveGatewayErrors, consecutive5xxErrors, consecutiveErrors } = objectAt(user, ['outlierDetection']);
+  const countsErrors = [consecutiveGatewayErrors, consecutive5xxErrors, consecutiveErrors].some(
+    (one) => one !== undefined,
+  );
   const replaced: [unknown, Path][] = [
+    ...Object.keys(CONNECT_FAILURES).map((key): [unknown, Path] => [countsErrors, ['outlierDetection', key]]),
     [user.tls, ['tls']],
     [consistentHash, ['loadBalancer', 'simple']],
     [

@@ -47,6 +47,7 @@ const DEFAULT_SETTINGS: Required<MeshSettings> = {
   identityLabel: 'identity',
   strictMutualTLS: false,
   leastPrivilege: false,
+  retries: true,
   addresses: {},
 };
 

@@ -1,5 +1,5 @@
-import type { Interpreters } from '../../../model/interpreters.js';
 import { type JsonObject, objectAt, stringAt, valueAt } from '../../../base/json.js';
+import type { Interpreters } from '../../../model/interpreters.js';
 import {
   annotationsOf,
   groupKindOf,
@@ -54,7 +54,7 @@ const PROVIDERS: Readonly<Record<string, Workload['type']>> = {
 };
 
 /** Each pod template, with the object that holds it: a Rollout may borrow a Deployment's. */
-function templatesIn(
+export function templatesIn(
   inventory: Inventory,
   interpreters: Interpreters,
 ): { placed: PlacedObject; holder: KubeObject; template: JsonObject }[] {
@@ -102,13 +102,25 @@ export function workloadsIn(
           'selector',
           'matchLabels',
         ]) as Labels,
-        account:
-          stringAt(template, ['spec', 'serviceAccountName']) ||
-          stringAt(template, ['spec', 'serviceAccount']) ||
-          'default',
+        account: accountOf(template),
         hasSidecar: hasSidecar(template, around),
         hasReplicas: valueAt(object, ['spec', 'replicas']) !== 0 && !placed.evicted,
       },
     ];
   });
+}
+
+/** Who a workload is to Istio. */
+export function principalOf({
+  member,
+  namespace,
+  account,
+}: Pick<Workload, 'member' | 'namespace' | 'account'>): string {
+  return `${member.trustDomain}/ns/${namespace}/sa/${account}`;
+}
+
+export function accountOf(template: JsonObject): string {
+  return (
+    stringAt(template, ['spec', 'serviceAccountName']) || stringAt(template, ['spec', 'serviceAccount']) || 'default'
+  );
 }

@@ -1,4 +1,5 @@
 import { MEBIBYTE } from '../../../base/limits.js';
+import { parseMillis } from '../../../model/kube/quantity.js';
 import { distinct, type Field, type Format } from './field.js';
 import { checkQuantity, checkSelector, dataKey, dnsLabel, dnsName, labelKey, pathSegment } from './formats.js';
 
@@ -114,8 +115,8 @@ export function checkLimitRange(spec: Field): void {
     if (!type.text.includes('/')) type.oneOf('Pod Container PersistentVolumeClaim');
     const highest = new Map<string, bigint>();
     for (const [name, amount] of limit.all('min defaultRequest default max').flatMap(({ entries }) => entries)) {
-      const millis = checkQuantity(amount) ?? 0n;
-      amount.refuseIf(millis < (highest.get(name) ?? 0n), 'is out of the order min, defaultRequest, default, max');
+      const millis = parseMillis(amount.value) ?? checkQuantity(amount) ?? 0n;
+      amount.refuseIf(millis < (highest.get(name) ?? millis), 'is out of the order min, defaultRequest, default, max');
       highest.set(name, millis);
     }
   }
