@@ -18,6 +18,9 @@ inputs:
   publish:
     description: Set to false to check a push without publishing it.
     default: 'true'
+  advance:
+    description: Set to true to advance a staged rollout after publishing. It reads the clusters through KUBECONFIG.
+    default: 'false'
   source-branch:
     description: The one branch whose runs publish. Empty means the repo's default branch.
     default: ''
@@ -61,5 +64,6 @@ runs:
         INPUT_COMMENT: ${{ inputs.comment }}
         INPUT_COMMENT_AUTHOR: ${{ inputs.comment-author }}
         INPUT_PUBLISH: ${{ inputs.publish }}
+        INPUT_ADVANCE: ${{ inputs.advance }}
         INPUT_SOURCE_BRANCH: ${{ inputs.source-branch }}
       run: node "$GITHUB_ACTION_PATH/dist/action/main.js"

@@ -28,6 +28,7 @@ const LAYERS = {
     sync: "the sync tools' objects",
     output: 'objects to files',
     write: 'files to the disk',
+    passes: 'the renderings on the way from one commit to another',
   },
   'src/render/expand': {
     tools: 'running Helm and kustomize, and their cache',
@@ -47,6 +48,7 @@ const LAYERS = {
     traffic: 'the traffic model',
     simulate: 'outages',
     check: 'the rules',
+    rollout: 'the steps of a staged change, and whether each is safe',
     diff: 'what a change does',
     explain: 'why an object is as it is',
   },
@@ -98,7 +100,7 @@ export default defineConfig(
   },
   { files: ['src/cli/guard.ts'], rules: restrictPaths(zones) },
   {
-    files: ['src/{model,compare}/**', 'src/render/{place,override,mesh,guard,sync,output}/**'],
+    files: ['src/{model,compare}/**', 'src/render/{place,override,mesh,guard,sync,output,passes}/**'],
     rules: {
       'no-restricted-imports': [
         'error',

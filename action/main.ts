@@ -1,41 +1,42 @@
 import { posix } from 'node:path';
 import * as core from '@actions/core';
 import { context, getOctokit } from '@actions/github';
+import { unique } from '../src/base/collections.js';
 import { type Diagnostic, isError, UserError } from '../src/base/diagnostics.js';
 import { repoFolderOf } from '../src/base/git/repo-folder.js';
 import type { Git } from '../src/base/git/run.js';
 import { MEBIBYTE } from '../src/base/limits.js';
 import { publish } from '../src/deliver/publish.js';
 import { ORIGIN } from '../src/deliver/request.js';
+import { rollout, type RolloutOptions, type RolloutResult } from '../src/deliver/rollout/rollout.js';
+import type { Standing } from '../src/deliver/rollout/standing.js';
 import { defaultSourceBranch } from '../src/deliver/source-branch.js';
 import { headline, tally } from '../src/present/findings.js';
+import { block } from '../src/present/markdown.js';
 import { formatPublication, publicationMarkdown } from '../src/present/publication.js';
 import { formatReview } from '../src/present/review-markdown.js';
+import { formatRollout } from '../src/present/rollout.js';
 import { renderRevision } from '../src/render/revisions.js';
 import { renderBase } from '../src/review/base.js';
 import { diffFleets, type FleetDiff, isEmpty } from '../src/review/diff/diff.js';
 import type { Finding } from '../src/review/finding.js';
 import { checkRendering, type CheckResult } from '../src/review/review.js';
 import { COMMENT_BYTES, commentMarker, keepComment } from './comment.js';
-import {
-  type MergeGroup,
-  ofBranch,
-  ofMergeGroup,
-  ofPullRequest,
-  type PullRequest,
-  type Revisions,
-} from './revisions.js';
+import { type MergeGroup, ofBranch, ofMergeGroup, ofPullRequest, type PullRequest, type Revisions } from './revisions.js';
 import { shareToken } from './token.js';
 
 interface Review {
   readonly diff?: FleetDiff;
   readonly problems: readonly (Diagnostic | Finding)[];
   readonly clusters: readonly string[];
+  /** What a staged change would queue behind. */
+  readonly running?: Standing;
 }
 
 const SUMMARY_BYTES = MEBIBYTE - 1024;
 /** GitHub shows ten of each severity for a step. */
 const MOST_ANNOTATIONS = 10;
+const REQUEST_SECONDS = 15;
 
 const dir = posix.normalize(core.getInput('path') || '.').replace(/(?<=.)\/$/, '');
 const token = core.getInput('token');
@@ -55,7 +56,7 @@ function annotate(problems: readonly (Diagnostic | Finding)[]): void {
   }
 }
 
-function conclude(result: Omit<CheckResult, 'rules'>): (Diagnostic | Finding)[] {
+function conclude(result: Pick<CheckResult, 'ok' | 'diagnostics' | 'findings'>): (Diagnostic | Finding)[] {
   const problems = [...result.diagnostics, ...result.findings];
   annotate(problems);
   core.info(`${tally(result)}.`);
@@ -69,6 +70,16 @@ function setClusters(clusters: readonly string[]): void {
   core.setOutput('matrix', { cluster: clusters });
 }
 
+function rolloutOptions(sourceBranch = core.getInput('source_branch') || undefined): RolloutOptions {
+  return { remote: ORIGIN, sourceBranch, timeout: REQUEST_SECONDS };
+}
+
+async function runningRollout(): Promise<Standing> {
+  const result = await rollout(dir, { verb: 'show' }, rolloutOptions());
+  for (const { message } of result.diagnostics) core.notice(`The running rollout cannot be shown: ${message}`);
+  return result;
+}
+
 async function review(revisions: Revisions): Promise<Review> {
   const head = await renderRevision(dir, revisions.head);
   const present = { commit: revisions.head, fleet: head.attempt?.fleet };
@@ -76,19 +87,21 @@ async function review(revisions: Revisions): Promise<Review> {
   const problems = conclude(await checkRendering(head, base));
   const diff =
     head.rendering && base && base.state !== 'broken' ? diffFleets(base.rendering, head.rendering) : undefined;
-  if (base || problems.length > 0) await core.summary.addRaw(formatReview(diff, problems, SUMMARY_BYTES)).write();
+  const running = diff?.rollout?.steps.length ? await runningRollout() : undefined;
+  if (base || problems.length > 0)
+    await core.summary.addRaw(formatReview(diff, problems, SUMMARY_BYTES, running)).write();
   // With nothing to compare with, any cluster may have changed.
-  return { diff, problems, clusters: diff?.clusters.changed ?? [...(head.rendering?.objects.keys() ?? [])] };
+  return { diff, problems, running, clusters: diff?.clusters.changed ?? [...(head.rendering?.objects.keys() ?? [])] };
 }
 
 async function reviewPullRequest(git: Git, pull: PullRequest): Promise<void> {
-  const { diff, problems, clusters } = await review(await ofPullRequest(git, pull));
+  const { diff, problems, clusters, running } = await review(await ofPullRequest(git, pull));
   setClusters(clusters);
   if (!isOn('comment') || !token) return;
 
   const comment = {
     marker: commentMarker(dir),
-    body: formatReview(diff, problems, COMMENT_BYTES),
+    body: formatReview(diff, problems, COMMENT_BYTES, running),
     author: core.getInput('comment_author'),
     isNews: !diff || !isEmpty(diff) || problems.some(isError),
   };
@@ -105,9 +118,21 @@ async function checkAndPublish(sourceBranch: string): Promise<void> {
   conclude(published);
   core.info(formatPublication(published).trimEnd());
   await core.summary.addRaw(publicationMarkdown(published, SUMMARY_BYTES)).write();
-  if (published.outcome !== 'published' && published.outcome !== 'failover-only') return;
-  core.setOutput('commit', published.commit);
-  setClusters(published.clusters);
+  const isPushed = published.outcome === 'published' || published.outcome === 'failover-only';
+  const isAdvancing = core.getInput('advance').toLowerCase() === 'true' && published.rollout;
+  const step = isAdvancing ? await advanceRollout(sourceBranch) : undefined;
+  const commit = step?.commit ?? (isPushed ? published.commit : undefined);
+  if (commit) core.setOutput('commit', commit);
+  setClusters(unique([...published.clusters, ...(step?.changed ?? [])]).sort());
+}
+
+async function advanceRollout(sourceBranch: string): Promise<RolloutResult> {
+  const result = await rollout(dir, { verb: 'advance' }, rolloutOptions(sourceBranch));
+  conclude(result);
+  const text = formatRollout(result).trimEnd();
+  core.info(text);
+  await core.summary.addRaw(`### Rollout\n\n${block(text.split('\n'), 'text')}\n`).write();
+  return result;
 }
 
 /** An event's name decides nothing, as users may start the Action with any. Its ref and the checkout do. */

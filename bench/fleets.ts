@@ -10,6 +10,8 @@ export interface Shape {
   readonly style?: 'unique' | 'mesh';
 }
 
+export const STANDARD: Shape = { clusters: 100, apps: 100 };
+
 const REGIONS = ['us-east', 'us-west', 'eu-central', 'ap-south'];
 const KARMADA = 'policy.karmada.io/v1alpha1';
 

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { charts } from './charts.js';
 import { guard } from './guard.js';
 import { help, kustomize, mesh, scale, standard, unique } from './render.js';
+import { rollout } from './rollout.js';
 
 const PARTS: Record<string, (dir: string) => unknown> = {
   help,
@@ -11,6 +12,7 @@ const PARTS: Record<string, (dir: string) => unknown> = {
   kustomize,
   unique,
   mesh,
+  rollout,
   charts,
   guard,
   scale,

@@ -1,9 +1,7 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { appName, clusterName, type Shape, writeFleet, writeKustomizeTwin } from './fleets.js';
+import { appName, clusterName, type Shape, STANDARD, writeFleet, writeKustomizeTwin } from './fleets.js';
 import { fleetmoor, peakMebibytes, ratioRow, row, run, sideBySide } from './measure.js';
-
-const STANDARD: Shape = { clusters: 100, apps: 100 };
 
 type Step = (round: number) => unknown;
 

@@ -3,11 +3,12 @@ import { dirname } from 'node:path';
 import { Ajv } from 'ajv';
 import standalone from 'ajv/dist/standalone/index.js';
 import { DECLARATION_KINDS, schemaFileOf, validatorFileOf } from '../src/model/declaration-kinds.js';
+import { ROLLOUT_VALIDATOR } from '../src/model/rollout.js';
 import { schemaFiles } from '../src/model/schema/files.js';
+import { RolloutState } from '../src/model/schema/rollout.js';
 
 // Part of the build, because loading ajv and compiling would take a quarter of each render.
-const schemas = schemaFiles();
-for (const kind of DECLARATION_KINDS) {
+function compile(schema: string, file: string): void {
   const ajv = new Ajv({
     allErrors: true,
     verbose: true,
@@ -19,10 +20,10 @@ for (const kind of DECLARATION_KINDS) {
     ownProperties: true,
     code: { source: true },
   });
-  const file = validatorFileOf(kind);
   mkdirSync(dirname(file), { recursive: true });
-  writeFileSync(
-    file,
-    standalone.default(ajv, ajv.compile(JSON.parse(schemas.get(schemaFileOf(kind)) ?? '') as object)),
-  );
+  writeFileSync(file, standalone.default(ajv, ajv.compile(JSON.parse(schema) as object)));
 }
+
+const schemas = schemaFiles();
+for (const kind of DECLARATION_KINDS) compile(schemas.get(schemaFileOf(kind)) ?? '', validatorFileOf(kind));
+compile(JSON.stringify(RolloutState), ROLLOUT_VALIDATOR);

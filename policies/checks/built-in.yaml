@@ -29,5 +29,6 @@ placed-nowhere: [error, 'An object that was placed is still in the repo, and goe
 emptied-cluster: [error, 'A cluster loses all that was placed in it.']
 removed-cluster: [error, 'A cluster leaves the fleet.']
 mass-deletion: [error, 'A cluster loses at least ten objects, and over a quarter of all.']
+mixed-state: [error, 'A step of a staged rollout can lose calls or replicas, or run what must not run twice.']
 foreign-output: [error, "The output that is published is another fleet's."]
 immutable-field: [error, 'A field changes that the API server lets nobody change.']

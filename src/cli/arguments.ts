@@ -44,3 +44,10 @@ export function outages(value: string, earlier: Domain[] = []): Domain[] {
   if (!name) throw new InvalidArgumentError('Write cluster=NAME, region=NAME, zone=NAME or provider=NAME.');
   return [...earlier, { scope: scope as Domain['scope'], name }];
 }
+
+export const outputRemote = (): Option =>
+  new Option('--remote <name>', 'the remote that holds the output').default('origin').argParser(filled);
+export const sourceBranch = (): Option =>
+  new Option('--source-branch <name>', "the branch of origin that holds the fleet (default: origin's HEAD)").argParser(
+    filled,
+  );

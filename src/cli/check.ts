@@ -16,9 +16,9 @@ export async function checkCommand(dir: string, { base, format }: CheckFlags): P
     head,
     base === undefined ? undefined : await renderMergeBase(dir, base, undefined, head),
   );
-  const { ok, diagnostics, findings } = result;
+  const { ok, diagnostics, findings, rollout } = result;
   printDiagnostics(diagnostics, dir);
   if (format === 'text') print(formatFindings(result, dir));
-  else printJson(format === 'json' ? { ok, diagnostics, findings } : toSarif(result, dir, packageVersion()));
+  else printJson(format === 'json' ? { ok, diagnostics, findings, rollout } : toSarif(result, dir, packageVersion()));
   return ok ? EXIT.ok : EXIT.failed;
 }

@@ -1,5 +1,6 @@
 import { findDrift } from '../clusters/drift.js';
 import { type Access, Contexts } from '../clusters/live/contexts.js';
+import { asHeld } from '../deliver/rollout/held.js';
 import { formatDrift } from '../present/live.js';
 import { selectClusters } from '../render/render.js';
 import { renderRevision } from '../render/revisions.js';
@@ -8,11 +9,12 @@ import { EXIT, type ExitCode, print, printDiagnostics, printJson } from './conso
 export interface DriftFlags extends Access {
   readonly cluster?: string[];
   readonly exitCode?: boolean;
+  readonly remote: string;
   readonly format: 'text' | 'json';
 }
 
 export async function driftCommand(dir: string, flags: DriftFlags): Promise<ExitCode> {
-  const { rendering, diagnostics } = await renderRevision(dir, undefined);
+  const { rendering, diagnostics } = await asHeld(dir, flags.remote, 'published')(await renderRevision(dir, undefined));
   printDiagnostics(diagnostics, dir);
   if (!rendering) return EXIT.failed;
   const names = selectClusters(rendering, flags.cluster ?? []);

@@ -1,10 +1,10 @@
 import { type Command, Option } from 'commander';
 import type { JoinOptions } from '../clusters/membership/join.js';
-import { clusterName, filled, fleetFolder, format, numberIn, repeated } from './arguments.js';
+import { clusterName, filled, fleetFolder, format, numberIn, outputRemote, repeated } from './arguments.js';
 import type { DriftFlags } from './drift.js';
 import type { StatusFlags } from './status.js';
 
-function reaching(command: Command): Command {
+export function reaching(command: Command): Command {
   // A proxy that hangs, or a helper's own child, cannot be stopped from here, and would keep the process alive.
   const leave = (): void => void process.stdout.write('', () => setTimeout(() => process.exit(), 1000).unref());
   return command
@@ -46,6 +46,7 @@ export function addLiveCommands(program: Command): void {
     .option('--cluster <name>', 'only this cluster; may be repeated', repeated)
     .addOption(new Option('--write', 'record what a render should know, failover included').conflicts('cluster'))
     .option('--accept-root <peer>', "with --write: trust this peer's new root certificate", repeated)
+    .addOption(outputRemote())
     .addOption(format())
     .action(async (dir: string, flags: StatusFlags) => {
       process.exitCode = await (await import('./status.js')).statusCommand(dir, flags);
@@ -56,6 +57,7 @@ export function addLiveCommands(program: Command): void {
     .addArgument(fleetFolder())
     .option('--cluster <name>', 'only this cluster; may be repeated', repeated)
     .option('--exit-code', 'exit 1 if anything has drifted')
+    .addOption(outputRemote())
     .addOption(format())
     .action(async (dir: string, flags: DriftFlags) => {
       process.exitCode = await (await import('./drift.js')).driftCommand(dir, flags);

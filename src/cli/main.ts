@@ -2,7 +2,18 @@
 import { Command, CommanderError, Option } from 'commander';
 import { UserError } from '../base/diagnostics.js';
 import { packageVersion } from '../base/files/shipped.js';
-import { filled, fleetFolder, format, kindAndName, numberIn, outages, repeated, shard } from './arguments.js';
+import {
+  filled,
+  fleetFolder,
+  format,
+  kindAndName,
+  numberIn,
+  outages,
+  outputRemote,
+  repeated,
+  shard,
+  sourceBranch,
+} from './arguments.js';
 import type { CheckFlags } from './check.js';
 import { EXIT, printDiagnostics } from './console.js';
 import type { DiffFlags } from './diff.js';
@@ -12,6 +23,7 @@ import type { ImportFlags } from './import.js';
 import { addLiveCommands } from './live-commands.js';
 import type { PublishFlags } from './publish.js';
 import type { RenderFlags } from './render.js';
+import { addRolloutCommands } from './rollout-commands.js';
 import type { SimulateFlags } from './simulate.js';
 import type { VendorFlags } from './vendor.js';
 
@@ -123,8 +135,8 @@ program
   .description("render a merged commit and, if the danger rules pass, push the output to the Fleet's branch and path")
   .addArgument(fleetFolder())
   .option('--ref <revision>', 'the commit to render', filled, 'HEAD')
-  .option('--remote <name>', 'the remote that holds the output', filled, 'origin')
-  .option('--source-branch <name>', "the branch of origin that the commit must be on (default: origin's HEAD)", filled)
+  .addOption(outputRemote())
+  .addOption(sourceBranch())
   .option('--all-rules', "also run the rest of check's rules, as the Action does")
   .addOption(format())
   .action(async (dir: string, flags: PublishFlags) => {
@@ -152,6 +164,7 @@ program
     await (await import('./guard.js')).runGuard(flags);
   });
 
+addRolloutCommands(program);
 addLiveCommands(program);
 
 // A reader such as `head` may close the pipe early.

@@ -2,6 +2,7 @@ import { compareText, groupBy, unique } from '../base/collections.js';
 import { DesiredState } from '../compare/desired.js';
 import { type Drift, driftedFields, driftOf, undecryptedFields, wasRendered } from '../compare/drift.js';
 import type { Cluster } from '../model/fleet.js';
+import type { ObjectType } from '../model/kube/definitions.js';
 import { describe, groupKindOf, type Identity, identityOf, keyOf, type KubeObject } from '../model/kube/identity.js';
 import { typeName } from '../model/observed.js';
 import { forbidsPruning, isHook, isNeverPruned, isPassedOver } from '../model/sync-tools.js';
@@ -23,9 +24,33 @@ export interface ClusterDrift {
   readonly unsearched: readonly string[];
 }
 
-async function driftIn(resources: Resources, cluster: Cluster, { objects, fleet }: Rendering): Promise<ClusterDrift> {
-  await resources.confirm(cluster);
+/** Less than all that a cluster holds. */
+export interface Focus {
+  readonly isRead: (type: ObjectType) => boolean;
+  /** Beside the rendered kinds, those in which left-over objects are looked for. */
+  readonly searched: readonly ObjectType[];
+  /** Told of each live object that is compared. */
+  readonly onLive: (live: KubeObject) => void;
+}
+
+async function servedKinds(resources: Resources, unsearched: string[]): Promise<ObjectType[]> {
   const versions = await resources.preferredVersions();
+  const lists = await Promise.all(
+    versions.map((version) => orNote(resources.kindsIn(version), () => unsearched.push(version))),
+  );
+  return lists.flatMap((kinds) => kinds ?? []);
+}
+
+export async function driftIn(
+  resources: Resources,
+  cluster: Cluster,
+  { objects, fleet }: Rendering,
+  focus?: Focus,
+): Promise<ClusterDrift> {
+  await resources.confirm(cluster);
+  const unsearched: string[] = [];
+  const served = focus?.searched ?? (await servedKinds(resources, unsearched));
+  const isRead = focus?.isRead ?? ((): boolean => true);
   const placed = objects.get(cluster.name) ?? [];
   const tool = fleet.settings?.spec.sync;
   const wanted = placed.map((one) => stamp(one, tool));
@@ -33,7 +58,6 @@ async function driftIn(resources: Resources, cluster: Cluster, { objects, fleet 
   const state = new DesiredState(wanted, undefined, installed.found);
   // A role may leave the definitions out. Any other failure would show their defaults as drift.
   const problems = installed.failures.flatMap(({ failure, message }) => (failure === 'forbidden' ? [] : message));
-  const unsearched: string[] = [];
   const leftRunning = new Map<string, Identity>();
   const extras = (live: KubeObject[]): Drift[] =>
     live
@@ -52,6 +76,7 @@ async function driftIn(resources: Resources, cluster: Cluster, { objects, fleet 
       .map(async (repo) => {
         // It may have lost its label, or be encrypted and never have had one.
         const live = byKey.get(keyOf(repo)) ?? (await resources.find(repo));
+        if (live) focus?.onLive(live);
         const compared = state.get(identityOf(repo));
         const fields = live ? (compared ? driftedFields(compared, live, state) : undecryptedFields(live)) : [];
         return live && fields.length === 0 ? [] : [driftOf(live ? 'changed' : 'missing', repo, fields)];
@@ -60,15 +85,12 @@ async function driftIn(resources: Resources, cluster: Cluster, { objects, fleet 
   }
 
   const rendered = new Set(wanted.map(groupKindOf));
-  const served = (
-    await Promise.all(versions.map((version) => orNote(resources.kindsIn(version), () => unsearched.push(version))))
-  ).flatMap((kinds) => kinds ?? []);
   const found = await Promise.all([
-    ...[...groupBy(wanted, typeName).values()].map((ofType) =>
+    ...[...groupBy(wanted.filter(isRead), typeName).values()].map((ofType) =>
       orNote(compare(ofType), (message) => problems.push(message)),
     ),
     ...served
-      .filter((type) => !rendered.has(groupKindOf(type)) && type.kind !== 'Event')
+      .filter((type) => !rendered.has(groupKindOf(type)) && type.kind !== 'Event' && isRead(type))
       .map((type) => orNote(resources.list(type, MANAGED).then(extras), () => unsearched.push(groupKindOf(type)))),
   ]);
   const drift = [

@@ -3,7 +3,7 @@ import { type Diagnostic, isError } from '../base/diagnostics.js';
 import { saveFile } from '../base/files/save.js';
 import type { Fleet } from '../model/fleet.js';
 import type { PeerMetadata } from '../model/schema/mesh.js';
-import { runPipeline } from '../render/pipeline.js';
+import { type PipelineResult, runPipeline } from '../render/pipeline.js';
 import { selectClusters } from '../render/render.js';
 import { openFolder } from '../render/trees/checkout-tree.js';
 import { withFile } from '../render/trees/overlay.js';
@@ -50,10 +50,18 @@ async function fetchPeers(
   return new Map(results.flatMap(({ peer, metadata }) => (metadata ? [[peer.name, metadata] as const] : [])));
 }
 
-export async function fleetStatus(dir: string, options: StatusOptions, now: number): Promise<StatusResult> {
+/** From the fleet as it is written to the fleet as its clusters are meant to run it, which a staged rollout holds back. */
+export type AsHeld = (written: PipelineResult) => Promise<PipelineResult>;
+
+export async function fleetStatus(
+  dir: string,
+  options: StatusOptions,
+  now: number,
+  asHeld: AsHeld = (written) => Promise.resolve(written),
+): Promise<StatusResult> {
   const tree = openFolder(dir);
   // Dynamic weights cannot render before the first capacity is recorded, so a fleet with errors is still looked at.
-  const { rendering, attempt, diagnostics: ofRender } = await runPipeline(tree);
+  const { rendering, attempt, diagnostics: ofRender } = await asHeld(await runPipeline(tree));
   if (!attempt) return { ok: false, clusters: [], changes: [], diagnostics: ofRender };
   const names = new Set(selectClusters(attempt, options.cluster ?? []));
   const wanted = attempt.fleet.clusters.filter(({ name }) => names.has(name));
@@ -74,7 +82,7 @@ export async function fleetStatus(dir: string, options: StatusOptions, now: numb
     accepted: options.acceptRoot ?? [],
     now,
   };
-  const trial: Trial = (spec) => runPipeline(withFile(tree, file, observedText(spec)));
+  const trial: Trial = async (spec) => asHeld(await runPipeline(withFile(tree, file, observedText(spec))));
   const { spec, changes, diagnostics: refused } = await record(attempt, rendering !== undefined, evidence, trial);
   if (changes.length > 0) saveFile(join(dir, file), observedText(spec));
   diagnostics.push(...refused, ...(changes.length > 0 ? (await trial(spec)).diagnostics : ofRender).filter(isError));

@@ -1,9 +1,10 @@
 import { memoize } from '../base/collections.js';
 import { isError } from '../base/diagnostics.js';
 import { recordsNewHealth, withHealthOf } from '../model/observed.js';
+import { isStaged } from '../model/rollout.js';
 import { type Rendering, runStages } from '../render/pipeline.js';
 import { dangersOf } from '../review/check/check.js';
-import type { Holdings } from '../review/check/removals.js';
+import { type Holdings, withGenerated } from '../review/check/removals.js';
 import { sparingFailover } from '../review/check/sparing.js';
 import type { Finding } from '../review/finding.js';
 import { checkOwnership } from './ownership.js';
@@ -13,21 +14,11 @@ import type { Request } from './request.js';
 
 export interface Clearance {
   readonly findings: readonly Finding[];
+  readonly isForeign?: boolean;
   /** What is published now. Absent if it is another fleet's. */
   readonly holdings?: Holdings;
   /** What may be written. If the commit is refused and records a failover, that alone, on top of what is published. */
   readonly cleared?: Sources & { readonly rendering: Rendering };
-}
-
-/** A file does not say whether Fleetmoor generated its object, so the rendering that it came from is asked. */
-function withGenerated(holdings: Holdings, earlier: Rendering): Holdings {
-  const marked = [...holdings.objects].map(([cluster, held]) => {
-    const generated = new Map(earlier.objects.get(cluster)?.map((placed) => [placed.key, placed.generated]));
-    const mark = (placed: (typeof held)[number]): typeof placed =>
-      placed.generated || !generated.get(placed.key) ? placed : { ...placed, generated: generated.get(placed.key) };
-    return [cluster, held.map(mark)] as const;
-  });
-  return { ...holdings, objects: new Map(marked) };
 }
 
 async function dangersAgainst(published: Published, next: Rendering, earlier: Rendering): Promise<Finding[]> {
@@ -49,14 +40,23 @@ async function failoverAlone(
   return { rendering, source: earlier.commit, health: source };
 }
 
-/** The last gate. `isSound` is false if the commit has errors of its own. History is read only where a rule objects. */
-export async function judge(request: Request, published: Published, isSound: boolean): Promise<Clearance> {
+/**
+ * The last gate. `isSound` is false if the commit has errors of its own. Over an output that `isHeld` by a rollout, it clears
+ * only a commit that ends the staging. History is read only where a rule objects.
+ */
+export async function judge(
+  request: Request,
+  published: Published,
+  isSound: boolean,
+  isHeld: boolean,
+): Promise<Clearance> {
   const { head, source } = request;
   const traceFrom = memoize((tip: string) => traceOutput(request, tip));
   const trace = async (): Promise<Provenance> =>
     published.commit && published.marker ? traceFrom(published.commit) : { isTraced: false };
   const ofOwnership = await checkOwnership(request, published, trace);
-  if (ofOwnership.some(isError)) return { findings: ofOwnership };
+  if (ofOwnership.some(isError)) return { findings: ofOwnership, isForeign: true };
+  if (isHeld && (!isSound || isStaged(head.fleet))) return { findings: ofOwnership };
   if (!isSound)
     return { findings: ofOwnership, cleared: await failoverAlone(request, published, (await trace()).earlier) };
 
@@ -65,7 +65,7 @@ export async function judge(request: Request, published: Published, isSound: boo
   const { earlier } = dangers.some(isError) ? await trace() : {};
   if (earlier) dangers = await dangersAgainst(published, head, earlier.rendering);
   const cleared = dangers.some(isError)
-    ? await failoverAlone(request, published, earlier)
+    ? await failoverAlone(request, published, isHeld ? undefined : earlier)
     : { rendering: head, source };
   return { findings: [...ofOwnership, ...dangers], holdings, cleared };
 }

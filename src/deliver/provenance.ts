@@ -25,7 +25,11 @@ const MOST_COMMITS = 20;
 
 export function commitMessage({ source, health }: Sources): string {
   const subject = `Render ${source.slice(0, 12)}${health ? ` with the failover of ${health.slice(0, 12)}` : ''}`;
-  return `${subject}\n\nFleetmoor-Source: ${source}${health ? `\nFleetmoor-Health: ${health}` : ''}`;
+  return `${subject}\n\n${sourceTrailers({ source, health })}`;
+}
+
+export function sourceTrailers({ source, health }: Sources): string {
+  return `Fleetmoor-Source: ${source}${health ? `\nFleetmoor-Health: ${health}` : ''}`;
 }
 
 function trailer(message: string, name: string): string | undefined {

@@ -4,7 +4,7 @@ import type { FileChanges } from '../base/git/commit.js';
 import { blobId } from '../base/git/objects.js';
 import { annotationsOf, keyOf, type KubeObject, SOURCE_ANNOTATION } from '../model/kube/identity.js';
 import { withScope } from '../model/kube/scope.js';
-import { clusterOfFolder, KUSTOMIZATION_FILE, OUTPUT_MARKER } from '../model/layout.js';
+import { clusterOfFolder, KUSTOMIZATION_FILE, OUTPUT_MARKER, ROLLOUT_FILE } from '../model/layout.js';
 import type { PlacedObject } from '../model/placed.js';
 import { SYNC_TOOLS } from '../model/sync-tools.js';
 import { parseListing, parseManifests } from '../render/output/manifests.js';
@@ -33,7 +33,7 @@ export class Published implements PresentOutput {
 
   /** `commit` is absent if the branch does not exist yet. */
   constructor(
-    private readonly request: Request,
+    private readonly request: Pick<Request, 'place' | 'branch' | 'path' | 'source'>,
     readonly commit: string | undefined,
   ) {
     const { place, branch, path } = request;
@@ -106,8 +106,8 @@ export class Published implements PresentOutput {
     );
   }
 
-  /** What a commit must change to carry out some plans. Without a `marker`, the present one stays. */
-  changesFor(plans: readonly FolderPlan[], marker?: Marker): FileChanges {
+  /** What a commit must change to carry out some plans. Without a `marker`, the present one stays. `rollout` is the text of the state. */
+  changesFor(plans: readonly FolderPlan[], marker?: Marker, rollout?: string): FileChanges {
     const changes = new Map<string, string | undefined>();
     const at = (path: string): string => joinPath(this.request.path, path);
     for (const { folder, action, write, remove } of plans) {
@@ -116,6 +116,8 @@ export class Published implements PresentOutput {
       for (const [path, text] of write) changes.set(at(`${folder}/${path}`), text);
     }
     if (marker && !this.holds(OUTPUT_MARKER, markerText(marker))) changes.set(at(OUTPUT_MARKER), markerText(marker));
+    if (rollout === undefined ? this.typeOf(ROLLOUT_FILE) : !this.holds(ROLLOUT_FILE, rollout))
+      changes.set(at(ROLLOUT_FILE), rollout);
     return changes;
   }
 }

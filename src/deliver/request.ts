@@ -26,7 +26,7 @@ export interface Request extends Destination {
   readonly store: Store;
 }
 
-export function destinationOf({ settings }: Fleet): Destination {
+export function destinationOf({ settings }: Pick<Fleet, 'settings'>): Destination {
   if (!settings?.spec.git)
     throw new UserError(
       'the Fleet does not say where its output lives',

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { UserError } from '../base/diagnostics.js';
 import { defaultBranchOf, isAncestor, tipOf } from '../base/git/history.js';
+import type { RepoFolder } from '../base/git/repo-folder.js';
 import type { Git } from '../base/git/run.js';
 import { renderCommit } from '../render/revisions.js';
 import { destinationOf, ORIGIN, type Request } from './request.js';
@@ -20,12 +21,30 @@ export async function sourceTip(git: Git, branch: string): Promise<string> {
 }
 
 /** Only what has been merged may be deployed. */
-export async function requireMerged({ place, source }: Request, branch: string, tip: string): Promise<void> {
+export async function requireMerged(
+  { place, source }: Pick<Request, 'place' | 'source'>,
+  branch: string,
+  tip: string,
+): Promise<void> {
   if (await isAncestor(place.git, ORIGIN, source, tip)) return;
   throw new UserError(
     `the commit ${source.slice(0, 12)} is not on the branch ${branch} of ${ORIGIN}, so it is not published`,
     `Merge it into ${branch} and push, then publish from there. To review it without publishing, run \`fleetmoor check --base\`, or give the Action \`publish: false\`.`,
   );
+}
+
+/** For Git: the fleet's folder, less an output at `path`. */
+export function sourcePaths({ folder }: RepoFolder, path: string): string[] {
+  const outside = path === '' || `${folder}/`.startsWith(`${path}/`) ? [] : [`:(top,literal,exclude)${path}`];
+  return [`:(top,literal)${folder}`, ...outside];
+}
+
+/** The first-parent commits that have changed the fleet since one, the newest first. After a rewritten history, only the newest. */
+export async function mergesSince(place: RepoFolder, path: string, since: string, tip: string): Promise<string[]> {
+  const range = (await isAncestor(place.git, ORIGIN, since, tip)) ? [`${since}..${tip}`] : ['--max-count=1', tip];
+  return (await place.git.run('rev-list', '--first-parent', ...range, '--', ...sourcePaths(place, path)))
+    .split('\n')
+    .filter(Boolean);
 }
 
 /**
@@ -36,8 +55,7 @@ export async function isSuperseded(
   { place, source, head, branch, path, store }: Request,
   tip: string,
 ): Promise<boolean> {
-  const outside = path === '' || `${place.folder}/`.startsWith(`${path}/`) ? [] : [`:(top,literal,exclude)${path}`];
-  const paths = [`:(top,literal)${place.folder}`, ...outside];
+  const paths = sourcePaths(place, path);
   if ((await place.git.run('diff-tree', '-r', '--name-only', source, tip, '--', ...paths)) === '') return false;
   const newest = (await renderCommit(place, tip, { store }))?.rendering;
   return !(

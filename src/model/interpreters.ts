@@ -1,4 +1,4 @@
-import { child, fromPointer, isObject, type Json, type Path, pathsMatching } from '../base/json.js';
+import { child, fromPointer, isObject, type Json, type Path, pathsMatching, valueAt } from '../base/json.js';
 import { groupKindOf, type KubeObject } from './kube/identity.js';
 import type { InterpreterSpec } from './schema/interpreter.js';
 
@@ -42,10 +42,21 @@ export class Interpreters {
     return this.of(object)?.watched === true;
   }
 
+  /** Undefined for a kind that has none, and for a Job. */
+  replicasOf(object: KubeObject): number | undefined {
+    const count = this.of(object)?.count;
+    return count && !isBatch(object) ? Number(valueAt(object, count) ?? 1) : undefined;
+  }
+
   /** Where no interpreter says, they are found by their shape. */
   podSpecsOf(object: KubeObject): Path[] {
     const steps = this.of(object)?.podSteps;
     if (steps) return pathsMatching(object, [], steps);
     return object.kind === 'CustomResourceDefinition' ? [] : findPodSpecs(object.spec, ['spec']);
   }
+}
+
+/** It runs to its end, and serves nobody. */
+export function isBatch({ kind }: KubeObject): boolean {
+  return /(Job|Workflow)$/.test(kind);
 }

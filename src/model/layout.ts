@@ -4,6 +4,8 @@ import type { GitSettings } from './schema/fleet.js';
 export const OUTPUT_MARKER = '.fleetmoor-output';
 /** Within the output, and there only while a render writes. */
 export const OUTPUT_STAGING = '.fleetmoor-staging';
+/** In the root of an output that is staged. */
+export const ROLLOUT_FILE = 'rollout.json';
 export const OUTPUT_FORMAT = 1;
 export const DEFAULT_OUTPUT = 'rendered';
 export const OUTPUT_LOCK = '.fleetmoor-lock';

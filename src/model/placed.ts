@@ -20,6 +20,8 @@ export interface PlacedObject {
   readonly keepsAdditions?: boolean;
   /** A copy that failover has left behind. No calls from other clusters go to it. */
   readonly evicted?: boolean;
+  /** A copy that a staged rollout has not put in service yet, or has taken out. It runs, and is no endpoint. */
+  readonly standby?: boolean;
 }
 
 /** A resource as it is written, with no rule applied. */

@@ -4,6 +4,7 @@ import { type FleetDiff, isEmpty } from '../review/diff/diff.js';
 import { printable } from './diagnostics.js';
 import { describeCause, fieldLines, isWorthShowing, overview, reach, summariesOf } from './diff-lines.js';
 import { headline } from './findings.js';
+import { planSections } from './rollout.js';
 
 export function formatDiff(diff: FleetDiff, inColour: boolean): string {
   if (isEmpty(diff)) return 'No changes.\n';
@@ -36,6 +37,9 @@ export function formatDiff(diff: FleetDiff, inColour: boolean): string {
         title,
         rows.map(({ subject, change, where }) => printable(`${subject}: ${change} ${where}`)),
       ),
+    ),
+    ...(diff.rollout ? planSections(diff.rollout) : []).flatMap(({ title, lines }) =>
+      section(title, lines.map(printable)),
     ),
     ...section('Changes', objects(['changed', 'added'])),
     ...section('Other files', diff.otherFiles),

@@ -6,18 +6,9 @@ import { shortValue } from '../compare/describe.js';
 import { describe } from '../model/kube/identity.js';
 import { parseMillis } from '../model/kube/quantity.js';
 import { printable } from './diagnostics.js';
+import { table } from './table.js';
 
 const asText = (lines: readonly string[]): string => printable(lines.map((line) => `${line}\n`).join(''));
-
-function table(rows: readonly (readonly string[])[]): string[] {
-  const width = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0));
-  return rows.map((row) =>
-    row
-      .map((cell, column) => cell.padEnd(width(column)))
-      .join('  ')
-      .trimEnd(),
-  );
-}
 
 function cellsOf({ name, version = '-', mode, state, nodes, free, workloads, guard, problems }: StatusRow): string[] {
   const of = (part: StatusRow['nodes']): string => (part ? `${part.ready}/${part.total}` : '-');

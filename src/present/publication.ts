@@ -7,11 +7,19 @@ import { problemSections } from './review-markdown.js';
 
 const MOST_LISTED = 50;
 
-function describeOutcome({ outcome, commit = '', branch = '' }: Publication): string {
+function describeWaiting({ rollout }: Publication): string[] {
+  if (!rollout?.waiting.length) return [];
+  return [
+    `The change to ${listOf(rollout.waiting)} waits for the rollout.`,
+    ...(rollout.next ? [`Next: ${rollout.next}`] : []),
+  ];
+}
+
+function describeOutcome({ outcome, commit = '', branch = '', rollout }: Publication): string {
   const published = `${commit.slice(0, 12)} to ${branch}`;
   return {
     published: `Published ${published}.`,
-    unchanged: `The output on ${branch} is up to date.`,
+    unchanged: rollout?.waiting.length ? 'Nothing in this commit is urgent.' : `The output on ${branch} is up to date.`,
     superseded: 'Nothing was published: the fleet has changed since this commit, and the newest is the one to publish.',
     refused: 'Nothing was published.',
     'failover-only': `This commit is refused, but its failover is not held up. That alone was published, as ${published}.`,
@@ -37,7 +45,7 @@ export function formatPublication(publication: Publication): string {
       ...rows.slice(0, MOST_LISTED).map(([object, clusters]) => `  ${object} in ${clusters}`),
       ...(rows.length > MOST_LISTED ? [`  and ${count(rows.length - MOST_LISTED, 'more object')}`] : []),
     ]);
-  return printable([describeOutcome(publication), ...lists, ''].join('\n'));
+  return printable([describeOutcome(publication), ...lists, ...describeWaiting(publication), ''].join('\n'));
 }
 
 export function publicationMarkdown(publication: Publication, limit: number): string {
@@ -46,5 +54,9 @@ export function publicationMarkdown(publication: Publication, limit: number): st
     title,
     items: rows.map(([object, clusters]) => `- ${code(object)} in ${code(clusters)}`),
   }));
-  return fitSections(`### Fleetmoor\n\n${code(describeOutcome(publication))}`, [errors, ...lists, warnings], limit);
+  return fitSections(
+    `### Fleetmoor\n\n${code([describeOutcome(publication), ...describeWaiting(publication)].join(' '))}`,
+    [errors, ...lists, warnings],
+    limit,
+  );
 }

@@ -1,10 +1,12 @@
 import { describeLocation, type Diagnostic, isError } from '../base/diagnostics.js';
+import type { Standing } from '../deliver/rollout/standing.js';
 import { describe } from '../model/kube/identity.js';
 import { type FleetDiff, isEmpty, type ObjectDiff } from '../review/diff/diff.js';
 import type { Finding } from '../review/finding.js';
 import { describeCause, fieldLines, isWorthShowing, overview, reach, summariesOf } from './diff-lines.js';
 import { headline } from './findings.js';
 import { block, code, fitSections, type Section } from './markdown.js';
+import { planSections, queuedBehind } from './rollout.js';
 
 const MOST_LINES_AN_OBJECT = 40;
 
@@ -35,6 +37,7 @@ export function formatReview(
   diff: FleetDiff | undefined,
   problems: readonly (Diagnostic | Finding)[],
   limit = Infinity,
+  running?: Standing,
 ): string {
   const hasErrors = problems.some(isError);
   const state = diff
@@ -59,6 +62,14 @@ export function formatReview(
     { title: 'No longer managed, and left running', items: objects('orphaned') },
     warnings,
     ...summaries,
+    ...(diff?.rollout ? planSections(diff.rollout) : []).map(({ title, lines }) => ({
+      title,
+      items: lines.map((line) => `- ${code(line)}`),
+    })),
+    {
+      title: 'This merge will queue behind',
+      items: running ? queuedBehind(running).map((line) => `- ${code(line)}`) : [],
+    },
     { title: 'Changed', items: objects('changed') },
     { title: 'Added', items: objects('added') },
     { title: 'Other files', items: diff?.otherFiles.map((path) => `- ${code(path)}`) ?? [] },

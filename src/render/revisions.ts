@@ -4,11 +4,10 @@ import type { RepoFolder } from '../base/git/repo-folder.js';
 import { GitError } from '../base/git/run.js';
 import { MAX_TEXT_BYTES } from '../base/limits.js';
 import { listOf } from '../base/wording.js';
-import type { Fleet } from '../model/fleet.js';
-import type { ExpandOptions } from './expand/context.js';
+import type { Declared } from '../model/fleet.js';
 import { isSource } from './load/discover.js';
 import { NO_CLUSTER } from './load/load.js';
-import { type PipelineResult, runPipeline } from './pipeline.js';
+import { type PipelineOptions, type PipelineResult, runPipeline } from './pipeline.js';
 import { openFleet } from './trees/open.js';
 import { openRevision } from './trees/revision-tree.js';
 import { isWithin, splitPath } from './trees/tree.js';
@@ -24,7 +23,7 @@ export interface PastFleet extends PipelineResult {
 export interface Present {
   /** Absent: the work tree. */
   readonly commit?: string;
-  readonly fleet?: Fleet;
+  readonly fleet?: Declared;
 }
 
 const DECLARES_FLEET = /^(?=[^]*kind"?: *["']?(Fleet|Cluster)\b)[^]*(fleetmoor\.dev|cluster\.karmada\.io)\/v/;
@@ -33,7 +32,7 @@ const DECLARES_FLEET = /^(?=[^]*kind"?: *["']?(Fleet|Cluster)\b)[^]*(fleetmoor\.
 export async function renderRevision(
   dir: string,
   revision: string | undefined,
-  options?: ExpandOptions,
+  options?: PipelineOptions,
 ): Promise<PipelineResult> {
   return runPipeline(await openFleet(dir, revision), options);
 }
@@ -42,7 +41,7 @@ export async function renderRevision(
 export async function renderCommit(
   place: RepoFolder,
   commit: string,
-  options?: ExpandOptions,
+  options?: PipelineOptions,
 ): Promise<PastFleet | undefined> {
   const at = { commit, folder: place.folder };
   try {
@@ -58,7 +57,12 @@ export async function renderCommit(
 }
 
 /** The folders from which a Fleet or a Cluster has gone since a commit. */
-async function vacatedFolders({ git }: RepoFolder, commit: string, present: Present, fleet: Fleet): Promise<string[]> {
+async function vacatedFolders(
+  { git }: RepoFolder,
+  commit: string,
+  present: Present,
+  fleet: Declared,
+): Promise<string[]> {
   const compare = present.commit ? ['diff-tree', '-r', commit, present.commit] : ['diff-index', commit];
   const listing = await git.run(...compare, '--name-only', '-z', '--no-renames', '--diff-filter=D', '--', ':/');
   const deleted = listing.split('\0').filter(isSource);
@@ -83,7 +87,7 @@ export async function findFleet(
   place: RepoFolder,
   commit: string,
   present: Present,
-  options?: ExpandOptions,
+  options?: PipelineOptions,
 ): Promise<PastFleet | undefined> {
   const { fleet } = present;
   const here = await renderCommit(place, commit, options);

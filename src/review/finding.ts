@@ -1,7 +1,7 @@
 import type { Diagnostic, Location } from '../base/diagnostics.js';
 import type { Path } from '../base/json.js';
 import { writeYaml } from '../base/yaml/write.js';
-import { type Identity, identityOf } from '../model/kube/identity.js';
+import { describe, type Identity, identityOf } from '../model/kube/identity.js';
 import { lastChangeOf, type PlacedObject } from '../model/placed.js';
 
 export type Subject = Omit<Identity, 'group'>;
@@ -21,6 +21,11 @@ export interface Finding extends Diagnostic {
   readonly rule: string;
   readonly object: Subject;
   readonly clusters: readonly string[];
+}
+
+/** What a finding is about, in each of its clusters. Its words may differ between two renderings, and these do not. */
+export function keysOf({ rule, object, clusters }: Finding): string[] {
+  return clusters.map((cluster) => `${rule} ${describe(object)} ${cluster}`);
 }
 
 /** The line that gave a field its value: a rule's, or else the manifest's. */

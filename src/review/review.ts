@@ -3,10 +3,15 @@ import type { PipelineResult } from '../render/pipeline.js';
 import { type Base, baseDiagnostics } from './base.js';
 import type { CheckOutcome } from './check/check.js';
 import { checkState, dangersOfChange } from './check/sparing.js';
+import { courseOfChange } from './rollout/course.js';
+import { checkMixedState } from './rollout/mixed-state.js';
+import { planOf, type RolloutPlan } from './rollout/plan.js';
 
 export interface CheckResult extends CheckOutcome {
   /** False after any error, be it a diagnostic or a finding. */
   readonly ok: boolean;
+  /** With a base, for a fleet that is staged. */
+  readonly rollout?: RolloutPlan;
 }
 
 export async function checkRendering(
@@ -19,7 +24,11 @@ export async function checkRendering(
     ? await checkState(rendering, earlier, now)
     : { findings: [], diagnostics: [], rules: new Map() };
   const dangers = rendering && earlier ? dangersOfChange(earlier, rendering) : [];
-  const findings = [...outcome.findings, ...dangers].sort(byLocation);
+  const course = courseOfChange(earlier, rendering);
+  const findings = [...outcome.findings, ...dangers, ...(course ? await checkMixedState(course, now) : [])].sort(
+    byLocation,
+  );
   const diagnostics = [...ofRender, ...outcome.diagnostics, ...baseDiagnostics(base)];
-  return { rules: outcome.rules, findings, diagnostics, ok: ![...diagnostics, ...findings].some(isError) };
+  const ok = ![...diagnostics, ...findings].some(isError);
+  return { rules: outcome.rules, findings, diagnostics, ok, rollout: course && planOf(course) };
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { isCurrent, isServing } from '../../src/clusters/observe/health.js';
+import { isCurrent, isServing, isSettled } from '../../src/clusters/observe/health.js';
 
 const live = (kind, spec, status) => ({
   apiVersion: kind === 'Rollout' ? 'argoproj.io/v1alpha1' : 'apps/v1',
@@ -67,4 +67,18 @@ test.each([
   ['a CronJob', live('CronJob', {}, { observedGeneration: undefined }), true, true],
 ])('%s', (_, object, current, serving) => {
   expect([isCurrent(object), isServing(object)]).toEqual([current, serving]);
+});
+
+test.each([
+  ['ConfigMap', {}, true],
+  ['PersistentVolumeClaim', { phase: 'Pending' }, false],
+  ['PersistentVolumeClaim', { phase: 'Bound' }, true],
+  ['CustomResourceDefinition', { conditions: [{ type: 'Established', status: 'False' }] }, false],
+  ['Certificate', { conditions: [{ type: 'Ready', status: 'Unknown' }] }, false],
+  ['Certificate', { observedGeneration: 1, conditions: [{ type: 'Ready', status: 'True' }] }, false],
+  ['Certificate', { conditions: [{ type: 'Ready', status: 'True', observedGeneration: 1 }] }, false],
+  ['Certificate', { observedGeneration: 2, conditions: [{ type: 'Ready', status: 'True' }] }, true],
+  ['Certificate', { conditions: [{ type: 'Stalled', status: 'True' }] }, false],
+])('a %s of generation 2 with the status %j is settled: %s', (kind, status, wanted) => {
+  expect(isSettled({ apiVersion: 'v1', kind, metadata: { name: 'one', generation: 2 }, status })).toBe(wanted);
 });

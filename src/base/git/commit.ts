@@ -47,7 +47,10 @@ export async function commitChanges(
   changes: FileChanges,
   message: string,
 ): Promise<string> {
-  const tree = await treeWith(git, parent, changes);
+  return commitTree(git, await treeWith(git, parent, changes), parent, message);
+}
+
+export async function commitTree(git: Git, tree: string, parent: string | undefined, message: string): Promise<string> {
   const hasIdentity = (await git.ask('config', 'user.email')) !== undefined;
   const identity = hasIdentity ? [] : ['-c', `user.name=${IDENTITY.name}`, '-c', `user.email=${IDENTITY.email}`];
   return git.run(...identity, 'commit-tree', tree, ...(parent ? ['-p', parent] : []), '-m', message);

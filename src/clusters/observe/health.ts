@@ -1,4 +1,5 @@
 import { child, listAt, stringAt, valueAt } from '../../base/json.js';
+import { isBatch } from '../../model/interpreters.js';
 import { groupKindOf, type KubeObject } from '../../model/kube/identity.js';
 
 // Two questions about a live workload. Is it current: has its newest spec arrived in full? And is it serving, by any pods?
@@ -44,7 +45,6 @@ function countsOf(live: KubeObject): Counts {
 }
 
 const phaseOf = (live: KubeObject): string => stringAt(live, ['status', 'phase']) ?? '';
-const isBatch = ({ kind }: KubeObject): boolean => /(Job|Workflow)$/.test(kind);
 const hasFailed = (live: KubeObject): boolean =>
   hasCondition(live, 'Failed') || /^(failed|error)$/i.test(phaseOf(live));
 const isPodUp = (live: KubeObject): boolean => phaseOf(live) === 'Succeeded' || hasCondition(live, 'Ready');
@@ -79,14 +79,29 @@ export function isCurrent(live: KubeObject): boolean {
     );
   const { wanted, all, updated, available } = countsOf(live);
   const progress = child(conditionOf(live, 'Progressing'), 'reason');
-  const isSettled = progress === undefined || progress === 'NewReplicaSetAvailable' || progress === 'DeploymentPaused';
+  const hasArrived = progress === undefined || progress === 'NewReplicaSetAvailable' || progress === 'DeploymentPaused';
   return (
-    isSettled &&
+    hasArrived &&
     !says(live, 'Available', 'False') &&
     all <= wanted &&
     updated >= dueForUpdate(live, wanted) &&
     available >= wanted
   );
+}
+
+/** The same, of an object that is no workload. */
+export function isSettled(live: KubeObject): boolean {
+  const seen =
+    valueAt(live, ['status', 'observedGeneration']) ?? child(conditionOf(live, 'Ready'), 'observedGeneration');
+  if (
+    valueAt(live, ['metadata', 'deletionTimestamp']) ||
+    Number(seen) < Number(valueAt(live, ['metadata', 'generation']))
+  )
+    return false;
+  if (['Reconciling', 'Stalled'].some((type) => hasCondition(live, type))) return false;
+  if (groupKindOf(live) === 'PersistentVolumeClaim') return phaseOf(live) === 'Bound';
+  if (live.kind === 'CustomResourceDefinition') return hasCondition(live, 'Established');
+  return conditionOf(live, 'Ready') === undefined || hasCondition(live, 'Ready');
 }
 
 /** It has all the pods that its newest spec asks for, of whatever version. */

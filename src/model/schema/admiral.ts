@@ -1,8 +1,7 @@
 import { type Static, Type } from '@sinclair/typebox';
-import { AnyValue, Flag, MapOf, Matching, Maybe, Struct, Text, Word } from './common.js';
+import { AnyValue, Duration, Flag, MapOf, Maybe, Struct, Text, Word } from './common.js';
 
 const Amount = Type.Integer({ minimum: 0, maximum: 2 ** 31 - 1 });
-const Duration = Matching({ pattern: /^(\d+(\.\d+)?(ms|s|m|h))+$/, help: 'Write a duration such as 90s or 1h30m.' });
 const Selector = MapOf(Text);
 
 const OutlierValues = Struct({

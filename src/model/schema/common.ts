@@ -45,6 +45,10 @@ export const AnyValue = Type.Unsafe<Json>({});
 export const AnyMap = Type.Unsafe<JsonObject>({ type: 'object' });
 export const DnsLabel = Matching(NAME_RULES.dnsLabel);
 export const DnsName = Matching(NAME_RULES.dnsName);
+export const Duration = Matching({
+  pattern: /^(\d+(\.\d+)?(ms|s|m|h))+$/,
+  help: 'Write a duration such as 90s or 1h30m.',
+});
 export const LabelKey = Matching(NAME_RULES.labelKey);
 export const LabelValue = Matching(NAME_RULES.labelValue);
 export const LabelMap = MapOf(LabelValue, LabelKey);

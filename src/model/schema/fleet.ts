@@ -3,6 +3,7 @@ import { CheckSettings } from './checks.js';
 import { AnyMap, DnsName, Matching, Maybe, OneOf, Struct } from './common.js';
 import { GuardSettings } from './guard.js';
 import { MeshSettings } from './mesh.js';
+import { RolloutSettings } from './rollout.js';
 
 const GitSettings = Struct({
   url: Matching({
@@ -35,6 +36,7 @@ export const FleetSpec = Struct({
     Type.Array(OneOf('HelmRelease', 'Kustomization')),
     "Flux's kinds that are replaced by what their chart or their path yields.",
   ),
+  rollout: Maybe(RolloutSettings, 'Stages each change across the clusters. Needs git.'),
   mesh: Maybe(MeshSettings),
   guard: Maybe(GuardSettings),
   checks: Maybe(CheckSettings),

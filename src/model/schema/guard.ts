@@ -2,7 +2,7 @@ import { type Static, Type } from '@sinclair/typebox';
 import { DnsName, Matching, Maybe, OneOf, Struct, Text, Word } from './common.js';
 
 const Words = Type.Array(Word);
-const Callers = Struct({ users: Maybe(Words), groups: Maybe(Words) });
+export const Callers = Struct({ users: Maybe(Words), groups: Maybe(Words) });
 
 const ignoreFields = {
   group: Maybe(Text),
@@ -21,13 +21,15 @@ const Until = Matching({
   help: 'Write a day, such as 2027-01-31, or a time with its zone, such as 2027-01-31T18:00:00Z.',
 });
 
+export const Exceptions = Type.Array(Struct({ ...ignoreFields, until: Until, reason: Word }));
+
 export const GuardSettings = Struct({
   image: Maybe(Word, "With git, renders the guard's own manifests."),
   mode: Maybe(OneOf('enforce', 'warn'), 'Default: enforce.'),
   trusted: Maybe(Callers, "Added to the sync tools' accounts."),
   breakGlass: Maybe(Callers, 'May change anything. Each use is logged and audited.'),
   ignore: Maybe(Type.Array(IgnoreRule)),
-  exceptions: Maybe(Type.Array(Struct({ ...ignoreFields, until: Until, reason: Word }))),
+  exceptions: Maybe(Exceptions),
   certificate: Maybe(DnsName, "A cert-manager Certificate in the guard's namespace, in place of the guard's own."),
 });
 export type GuardSettings = Static<typeof GuardSettings>;

@@ -17,6 +17,7 @@ import { ClusterFolders } from './cluster-folders.js';
 import { checkClusterNames } from './declarations/cluster-names.js';
 import { DeclarationCollection } from './declarations/collection.js';
 import { recognise } from './declarations/recognise.js';
+import { checkRollout } from './declarations/rollout-rules.js';
 import { shippedInterpreters } from './declarations/shipped-interpreters.js';
 import { CHART_FILE, type Discovered, discoverFiles, isTemplate, type SourceFile } from './discover.js';
 import { type ObjectDocument, objectsIn } from './documents.js';
@@ -228,6 +229,7 @@ export async function readRepo(tree: FileTree, diagnostics: Diagnostics): Promis
   if (declared.clusters.length === 0 || declarations.damaged.has('cluster') || declarations.damaged.has('fleet'))
     return undefined;
   checkClusterNames(declared, diagnostics);
+  checkRollout(declared, diagnostics);
   return { tree, declared, observed: declarations.all('observed')[0], files, charts, kustomized, clusterFolders };
 }
 

@@ -12,6 +12,7 @@ import { addInfrastructure, moveToPrimary } from './istio/infrastructure.js';
 import { installValues } from './istio/install-values.js';
 import { addLeastPrivilege, addStrictMutualTls } from './istio/security.js';
 import { addressesOf } from './names/addresses.js';
+import type { BackendsInUse } from './names/endpoints.js';
 import { followersOf } from './names/followers.js';
 import { addGlobalHost } from './names/global-names.js';
 import { type GlobalHost, HostClaims, hostsOf } from './names/hosts.js';
@@ -47,10 +48,10 @@ function withoutMesh(fleet: Fleet, topology: Topology, diagnostics: Diagnostics)
   };
 }
 
-function hostsBySite(hosts: readonly GlobalHost[]): Map<string, Set<string>> {
+function hostsBySite(hosts: readonly GlobalHost[], inUse: BackendsInUse): Map<string, Set<string>> {
   const provided = new Map<string, Set<string>>();
   for (const { name, backends } of hosts) {
-    for (const { workload } of backends)
+    for (const { workload } of [...backends, ...(inUse.get(name) ?? [])])
       getOrCreate(provided, workload.member.primary, () => new Set<string>()).add(name);
   }
   return provided;
@@ -60,6 +61,7 @@ function hostsBySite(hosts: readonly GlobalHost[]): Map<string, Set<string>> {
 export function renderMesh(
   fleet: Fleet,
   placed: ClusterObjects,
+  inUse: BackendsInUse,
   diagnostics: Diagnostics,
 ): { objects: ClusterObjects; mesh: Mesh } {
   const topology = topologyOf(fleet, diagnostics);
@@ -91,6 +93,7 @@ export function renderMesh(
     catalog,
     calls,
     addresses,
+    inUse,
     followers: followersOf(topology, inventories),
     isRouted: memoize((site: Site) => routedHostTest(site, inventories)),
     additions,
@@ -113,7 +116,7 @@ export function renderMesh(
     if (topology.settings.strictMutualTLS) addStrictMutualTls(security);
     if (topology.settings.leastPrivilege) addLeastPrivilege(security);
   }
-  const provided = hostsBySite(hosts);
+  const provided = hostsBySite(hosts, inUse);
   for (const [name, site] of topology.sites)
     addInfrastructure(site, topology, [...(provided.get(name) ?? [])], additions, diagnostics);
   for (const member of members) if (member.primary !== member.name) moveToPrimary(member, additions);

@@ -4,11 +4,11 @@ import type { Json } from '../../base/json.js';
 import { writeYaml } from '../../base/yaml/write.js';
 import type { Fleet } from '../../model/fleet.js';
 import type { KubeObject } from '../../model/kube/identity.js';
-import { clusterFolder, KUSTOMIZATION_FILE, outputLocation } from '../../model/layout.js';
+import { clusterFolder, KUSTOMIZATION_FILE, type OutputLocation, outputLocation } from '../../model/layout.js';
 import type { ClusterObjects, PlacedObject } from '../../model/placed.js';
 import { argoObjects } from '../sync/argocd.js';
 import { fluxObjects } from '../sync/flux.js';
-import { syncTargets } from '../sync/targets.js';
+import { type SyncTarget, syncTargets } from '../sync/targets.js';
 import { filePaths } from './file-names.js';
 import { reportHazards } from './hazards.js';
 import { stamp } from './stamp.js';
@@ -25,12 +25,15 @@ function kustomization(paths: readonly string[]): string {
   return `apiVersion: kustomize.config.k8s.io/v1beta1\nkind: Kustomization\nresources:${resources}\n`;
 }
 
-function syncFolder(fleet: Fleet, objects: ClusterObjects): [string, FolderFiles][] {
-  const { settings } = fleet;
+/** The sync tool's folder, if the fleet has one. */
+export function syncFolder(
+  { settings }: Fleet,
+  targetsOf: (fleetName: string, git: OutputLocation) => SyncTarget[],
+): [string, FolderFiles][] {
   if (!settings?.spec.sync || !settings.spec.git) return [];
   const git = outputLocation(settings.spec.git);
   const objectsOf = settings.spec.sync === 'argocd' ? argoObjects : fluxObjects;
-  const files = objectsOf(settings.name, git, syncTargets(fleet, git, objects));
+  const files = objectsOf(settings.name, git, targetsOf(settings.name, git));
   return [
     [
       settings.spec.sync,
@@ -69,7 +72,7 @@ export function toFolders(
     texts,
     folders: new Map([
       ...clusters,
-      ...syncFolder(fleet, objects),
+      ...syncFolder(fleet, (name, git) => syncTargets(fleet, name, git, objects)),
       ...(istio.size > 0 ? [['istio', istio] as const] : []),
     ]),
   };

@@ -1,5 +1,5 @@
 import { UserError } from '../../base/diagnostics.js';
-import { CLUSTERS_FOLDER, OUTPUT_MARKER } from '../../model/layout.js';
+import { clusterOfFolder, CLUSTERS_FOLDER, OUTPUT_MARKER } from '../../model/layout.js';
 import { SYNC_TOOLS } from '../../model/sync-tools.js';
 import { type EntryType, splitPath } from '../trees/tree.js';
 import type { FolderFiles, OutputFolders } from './folders.js';
@@ -124,4 +124,9 @@ export function planOutput(
     ...[...folders].map(([folder, files]) => planFolder(output, folder, files)),
     ...stale.map((folder) => planRemoval(output, folder)),
   ].filter(({ action, write, remove }) => action !== 'update' || write.size > 0 || remove.length > 0);
+}
+
+/** Those that some plans give new files, or take files from. */
+export function changedClusters(plans: readonly FolderPlan[]): string[] {
+  return plans.filter(({ action }) => action !== 'remove').flatMap(({ folder }) => clusterOfFolder(folder) ?? []);
 }

@@ -28,13 +28,18 @@ export function keeperName(fleet: string, target?: SyncTarget): string {
   return fitName(target ? `${target.name}.sync` : `${fleet}.hub`, LONGEST_NAME);
 }
 
-export function syncTargets(fleet: Fleet, git: OutputLocation, objects: ClusterObjects): SyncTarget[] {
+export function syncTargets(
+  fleet: Fleet,
+  fleetName: string,
+  git: OutputLocation,
+  objects: ClusterObjects,
+): SyncTarget[] {
   const ignoredIn = ignoredFieldsFinder(fleet);
   return fleet.clusters.map(({ name, spec }) => {
     const inCluster = objects.get(name) ?? [];
     return {
       cluster: name,
-      name: fitName(`${fleet.settings?.name ?? ''}-${name}`, LONGEST_NAME),
+      name: fitName(`${fleetName}-${name}`, LONGEST_NAME),
       pulls: spec.syncMode === 'Pull',
       path: posix.join(git.path, clusterFolder(name)),
       objects: inCluster,

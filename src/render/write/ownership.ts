@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
-import { isAbsolute, relative, sep } from 'node:path';
+import { isAbsolute, join, relative, sep } from 'node:path';
 import { UserError } from '../../base/diagnostics.js';
-import { OUTPUT_MARKER } from '../../model/layout.js';
+import { OUTPUT_MARKER, ROLLOUT_FILE } from '../../model/layout.js';
 import { markerText } from '../output/marker.js';
 import { markerOfUsable } from '../output/plan.js';
 import { outputOnDisk } from './present.js';
@@ -25,6 +25,11 @@ export function claimOutput(out: string, { dir, fleet, clusters }: Author): { is
   if (isWithin(dir, out))
     throw new UserError(`the output folder ${out} holds the fleet itself`, 'Give --out a folder of its own.');
   const marker = markerOfUsable(outputOnDisk(out));
+  if (existsSync(join(out, ROLLOUT_FILE)))
+    throw new UserError(
+      `${out} holds ${ROLLOUT_FILE}: its clusters are staged, and a render would give them all the newest change at once`,
+      'Use `fleetmoor publish` and `fleetmoor rollout`. To look at the output, give another folder with --out.',
+    );
   // An output within the fleet's folder is its own under any name.
   if (marker?.fleet !== undefined && marker.fleet !== fleet && !isWithin(out, dir))
     throw new UserError(

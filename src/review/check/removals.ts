@@ -39,3 +39,14 @@ export function removalsIn(cluster: string, base: Holdings, head: Holdings): Rem
     .map((placed) => ({ placed, isDeleted: pruned.has(placed) || isTakenAlong(placed) }))
     .filter(({ placed, isDeleted }) => isDeleted || !kept.has(placed.key));
 }
+
+/** A file does not say whether Fleetmoor generated its object, so the rendering that it came from is asked. */
+export function withGenerated(holdings: Holdings, earlier: Holdings): Holdings {
+  const marked = [...holdings.objects].map(([cluster, held]) => {
+    const generated = new Map(earlier.objects.get(cluster)?.map((placed) => [placed.key, placed.generated]));
+    const mark = (placed: (typeof held)[number]): typeof placed =>
+      placed.generated || !generated.get(placed.key) ? placed : { ...placed, generated: generated.get(placed.key) };
+    return [cluster, held.map(mark)] as const;
+  });
+  return { ...holdings, objects: new Map(marked) };
+}

@@ -1,15 +1,11 @@
 import { isError } from '../../base/diagnostics.js';
 import type { Fleet } from '../../model/fleet.js';
-import { describe } from '../../model/kube/identity.js';
 import { recordsNewHealth, withHealthOf, withObserved } from '../../model/observed.js';
 import { type Rendering, runStages } from '../../render/pipeline.js';
-import type { Finding } from '../finding.js';
+import { type Finding, keysOf } from '../finding.js';
 import { type CheckOutcome, dangersOf, runChecks } from './check.js';
 
 // No rule may hold up a failover, and no other change may hide behind one. So the fleet is judged again without it.
-
-const keysOf = ({ rule, object, clusters }: Finding): string[] =>
-  clusters.map((cluster) => `${rule} ${describe(object)} ${cluster}`);
 
 function errorLookup(findings: readonly Finding[]): (finding: Finding) => boolean[] {
   const known = new Set(findings.filter(isError).flatMap(keysOf));

@@ -9,6 +9,8 @@ import type { Rendering } from '../../render/pipeline.js';
 import { removalsIn } from '../check/removals.js';
 import { dangersOfChange } from '../check/sparing.js';
 import type { Finding } from '../finding.js';
+import { courseOfChange } from '../rollout/course.js';
+import { planOf, type RolloutPlan } from '../rollout/plan.js';
 import { imageShift, replicaShifts, type Shift, Shifts, trafficShifts } from '../shifts.js';
 import { type Cause, causeOfField, placementCauses } from './causes.js';
 import { chartShifts, routineOf } from './charts.js';
@@ -50,6 +52,8 @@ export interface FleetDiff {
   readonly objects: ObjectDiff[];
   /** The files beside the clusters' folders that differ. */
   readonly otherFiles: string[];
+  /** For a fleet that is staged. */
+  readonly rollout?: RolloutPlan;
 }
 
 const ACTIONS = ['removed', 'orphaned', 'changed', 'added'] as const;
@@ -165,6 +169,7 @@ export function diffFleets(base: Rendering | undefined, head: Rendering): FleetD
   const removed = [...(base?.objects.keys() ?? [])].filter((name) => !head.objects.has(name));
   const touched = new Set([...added, ...objects.flatMap(({ clusters }) => clusters)]);
   const changed = [...head.objects.keys()].filter((name) => touched.has(name));
+  const course = courseOfChange(base, head);
   const moves = objects.some(
     ({ action, fields }) =>
       action !== 'changed' ||
@@ -179,6 +184,7 @@ export function diffFleets(base: Rendering | undefined, head: Rendering): FleetD
     traffic: base ? trafficShifts(base, head, touched) : [],
     objects,
     otherFiles: otherFiles(base, head),
+    rollout: course && planOf(course),
   };
 }
 

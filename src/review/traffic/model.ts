@@ -36,9 +36,13 @@ export function lostShare(shares: Shares): number {
 export class TrafficModel {
   readonly upstreams: Upstreams;
   /** By the clusters that are down. Callers in one cluster mostly share an upstream. */
-  private readonly settled = memoizeWeakly((_: ReadonlySet<string>) => new Map<Upstream, [Endpoint, number][]>());
+  private readonly settled = memoizeWeakly<ReadonlySet<string>, Map<Upstream, [Endpoint, number][]>>(() => new Map());
 
-  constructor(private readonly deployed: Deployed) {
+  /** Without `ejects`, an endpoint that is down keeps its share, whatever the outlier detection. */
+  constructor(
+    private readonly deployed: Deployed,
+    private readonly options = { ejects: true },
+  ) {
     this.upstreams = new Upstreams(deployed);
   }
 
@@ -104,7 +108,9 @@ export class TrafficModel {
   private settle(upstream: Upstream, client: Member, down: ReadonlySet<string>): [Endpoint, number][] {
     return getOrCreate(this.settled(down), upstream, () => {
       const endpoints = upstream.endpoints.map((one) => (down.has(one.provider) ? { ...one, isUp: false } : one));
-      return balance(endpoints, upstream.policy, localityOf(client));
+      if (this.options.ejects) return balance(endpoints, upstream.policy, localityOf(client));
+      const trusted = endpoints.map((endpoint) => ({ ...endpoint, isUp: true, endpoint }));
+      return balance(trusted, upstream.policy, localityOf(client)).map(([{ endpoint }, share]) => [endpoint, share]);
     });
   }
 

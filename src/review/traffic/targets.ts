@@ -1,7 +1,9 @@
-import { getOrCreate, memoize, sum } from '../../base/collections.js';
+import { getOrCreate, memoize, memoizeWeakly, sum } from '../../base/collections.js';
 import { child, type Json, type JsonObject, listAt, objectAt, stringAt, textsAt, valueAt } from '../../base/json.js';
 import { fieldValues } from '../../model/affinity.js';
+import type { Interpreters } from '../../model/interpreters.js';
 import type { KubeObject, Labels } from '../../model/kube/identity.js';
+import type { PlacedObject } from '../../model/placed.js';
 import { matchesLabels } from '../../model/selectors.js';
 import { localHostsOf } from '../../render/mesh/external/external-objects.js';
 import { ISTIO_NAMESPACE, type Member } from '../../render/mesh/services/topology.js';
@@ -34,6 +36,15 @@ export interface Upstream {
 }
 
 type Reach = Pick<Endpoint, 'pods' | 'refusal'>;
+
+// By a cluster's objects, which the many models of a staged rollout share.
+const NOTHING: readonly PlacedObject[] = [];
+const configs = memoizeWeakly((objects: readonly PlacedObject[]) =>
+  memoize((domain: string) => new IstioConfig(objects, domain)),
+);
+const podSets = memoizeWeakly((objects: readonly PlacedObject[]) =>
+  memoize((interpreters: Interpreters) => new ClusterPods(objects, interpreters)),
+);
 
 const isRunning = ({ replicas }: Pods): boolean => replicas > 0;
 
@@ -76,14 +87,6 @@ export class Upstreams {
   private readonly members: ReadonlyMap<string, Member>;
   private readonly known = new Map<string, Upstream>();
   private readonly passed = new Map<string, Reach>();
-  private readonly configs = memoize(
-    (primary: string) =>
-      new IstioConfig(this.deployed.objects.get(primary) ?? [], this.members.get(primary)?.clusterDomain ?? ''),
-  );
-  readonly podsIn = memoize(
-    ({ name }: Member) => new ClusterPods(this.deployed.objects.get(name) ?? [], this.deployed.fleet.interpreters),
-  );
-
   constructor(private readonly deployed: Deployed) {
     this.members = deployed.mesh.topology.members;
     for (const member of this.members.values()) {
@@ -93,8 +96,12 @@ export class Upstreams {
     }
   }
 
-  configOf({ primary }: Member): IstioConfig {
-    return this.configs(primary);
+  configOf({ primary, clusterDomain }: Member): IstioConfig {
+    return configs(this.deployed.objects.get(primary) ?? NOTHING)(clusterDomain);
+  }
+
+  podsIn({ name }: Member): ClusterPods {
+    return podSets(this.deployed.objects.get(name) ?? NOTHING)(this.deployed.fleet.interpreters);
   }
 
   of(client: Member, viewer: string | undefined, { host, subset }: Destination): Upstream {

@@ -2,7 +2,7 @@ import { afterEach, expect, test } from 'vitest';
 import { sharesRecord } from '../../../src/review/shifts.js';
 import { TrafficModel } from '../../../src/review/traffic/model.js';
 import { readFiles } from '../../support/files.js';
-import { app, calls, workload } from '../../support/mesh.js';
+import { app, calls, member, weights, workload } from '../../support/mesh.js';
 import { deployment, fleet, namespace, object, only, placed } from '../../support/objects.js';
 import { parseAll } from '../../support/render.js';
 import { renderingOf } from '../../support/review.js';
@@ -27,6 +27,27 @@ test('podinfo: 50/50 from both clouds, and each Prometheus by its own host', asy
   const afterwards = () => countsFrom(mesh.eks.pod('frontend'), 'http://default.backend.global/', 200);
   expect((await afterwards()).eks).toBeGreaterThanOrEqual(190);
   expect(await afterwards()).toEqual({ eks: 200 });
+});
+
+test("primaries that hold each other's remote secrets, with gateways that have host names", async () => {
+  const objects = [
+    member('west'),
+    member('east'),
+    namespace('shop'),
+    ...app('orders', ['east']),
+    ...app('web', ['west']),
+    calls('web', 'orders'),
+    calls('orders', 'web'),
+  ];
+  mesh = await startMesh(objects, {
+    async prepare({ west, east }) {
+      await west.put(await east.remoteSecret());
+      await east.put(await west.remoteSecret());
+    },
+  });
+  // istiod misses the last gateway that it finds, so only one direction would show the fault.
+  expect(await countsFrom(mesh.west.pod('web'), 'http://default.orders.global/')).toEqual({ east: 100 });
+  expect(await countsFrom(mesh.east.pod('orders'), 'http://default.web.global/')).toEqual({ west: 100 });
 });
 
 test('bookinfo: a primary and its remote', async () => {
@@ -59,6 +80,11 @@ test('bookinfo: a primary and its remote', async () => {
       expect(await countsFrom(cluster.pod('web'), 'http://default.orders.global/', 500)).toEqual({ [left.name]: 500 });
     await gone.tend();
   }
+
+  await mesh.apply({ ...files, 'weights.yaml': [weights('orders', { 'eu-west-1': 80, 'eu-central-1': 20 })] });
+  for (const cluster of mesh.clusters)
+    await expectShares(cluster.pod('web'), 'http://default.orders.global/', { member1: 80, member2: 20 });
+  await mesh.apply(files);
 
   // The remote goes on by its last configuration when its primary goes.
   await expect

@@ -76,12 +76,25 @@ export function missOf(counts, shares) {
   return Math.max(...Object.keys({ ...counts, ...wanted }).map(miss));
 }
 
-/** Counts on until the shares are within 2 points, as a random pick needs many requests to show its share. */
+/** More than chance gives in one round of requests. */
+const GROSS_MISS = 8;
+
+/**
+ * Counts on until the shares are within 2 points, as a random pick needs many requests to show its share. A proxy that still
+ * reconnects to istiod, ejects or warms an endpoint up has not settled, so after a gross miss the count starts again.
+ */
 export async function countedLike(pod, url, shares, options) {
-  await countsFrom(pod, url, 60, options);
-  const counts = {};
-  for (let round = 0; round < 12 && (round === 0 || missOf(counts, shares) > 2); round++)
-    for (const [name, amount] of Object.entries(await countsFrom(pod, url, 600, options)))
-      counts[name] = (counts[name] ?? 0) + amount;
+  const deadline = Date.now() + 120_000;
+  let counts;
+  do {
+    if (counts) await sleep(3000);
+    counts = {};
+    for (let round = 0; round < 12; round++) {
+      for (const [name, amount] of Object.entries(await countsFrom(pod, url, 600, options)))
+        counts[name] = (counts[name] ?? 0) + amount;
+      if (missOf(counts, shares) <= 2) return counts;
+      if (missOf(counts, shares) > GROSS_MISS) break;
+    }
+  } while (Date.now() < deadline);
   return counts;
 }

@@ -20,7 +20,7 @@ export const ONCALL = { as: 'pager', groups: ['oncall'] };
 export const CLUSTERS = { edge: cluster('edge', { syncMode: 'Pull' }), east: cluster('east') };
 
 const DANGERS =
-  'deleted-namespace deleted-volume deleted-crd emptied-cluster removed-cluster mass-deletion immutable-field';
+  'deleted-namespace deleted-volume deleted-crd emptied-cluster removed-cluster mass-deletion immutable-field placed-nowhere';
 const PATIENCE_MS = 240_000;
 const NUDGE_MS = 4000;
 

@@ -8,6 +8,7 @@ import { leaving } from './scenarios/leaving.js';
 import { outages } from './scenarios/outages.js';
 import { predicting } from './scenarios/predicting.js';
 import { removing } from './scenarios/removing.js';
+import { staging } from './scenarios/staging.js';
 import { trying } from './scenarios/trying.js';
 import { yielding } from './scenarios/yielding.js';
 
@@ -23,7 +24,18 @@ export function runScenarios(tool) {
     await rig.merge(rig.baseline());
   });
   afterAll(() => rig.kubelets?.forEach((kubelet) => (kubelet.isRunning = false)));
-  for (const scenarios of [installing, applying, removing, yielding, guarding, outages, leaving, adopting, predicting])
+  for (const scenarios of [
+    installing,
+    applying,
+    removing,
+    yielding,
+    guarding,
+    outages,
+    staging,
+    leaving,
+    adopting,
+    predicting,
+  ])
     describe(scenarios.name, () => scenarios(rig));
   trying(rig);
 }

@@ -11,7 +11,7 @@ function namesIn({ value, path }: Part<ClusterAffinity>): Part<string>[] {
   );
 }
 
-/** Each place where a policy or a quota names a cluster. */
+/** Each place where a policy, a quota or a wave names a cluster. */
 export function clusterMentions(fleet: Declared): (Part<string> & { declaration: Declaration<unknown> })[] {
   const within = (declaration: Declaration<unknown>, parts: Part<string>[]): ReturnType<typeof clusterMentions> =>
     parts.map((part) => ({ ...part, declaration }));
@@ -25,6 +25,14 @@ export function clusterMentions(fleet: Declared): (Part<string> & { declaration:
           'clusterNames',
         ]),
       ]),
+    ),
+    ...(fleet.settings ? [fleet.settings] : []).flatMap((settings) =>
+      within(
+        settings,
+        partsOf(settings.spec.rollout?.waves, ['rollout', 'waves']).flatMap(({ value, path }) =>
+          namesIn({ value: value.clusters ?? {}, path: [...path, 'clusters'] }),
+        ),
+      ),
     ),
     ...fleet.overridePolicies.flatMap((policy) => within(policy, overrideAffinities(policy.spec).flatMap(namesIn))),
     ...fleet.quotas.flatMap((quota) =>

@@ -2,6 +2,7 @@ import { groupBy } from '../../../base/collections.js';
 import type { Diagnostics } from '../../../base/diagnostics.js';
 import type { JsonObject } from '../../../base/json.js';
 import { listOf } from '../../../base/wording.js';
+import { isAddress } from '../../../model/kube/network.js';
 import { Remarks } from '../../../model/remarks.js';
 import type { Backend } from '../services/backends.js';
 import type { Member, Site, Topology } from '../services/topology.js';
@@ -11,6 +12,15 @@ import { isListed, localityOf, type Plan, regionsOf } from './locality.js';
 export interface Endpoint extends JsonObject {
   address: string;
   network?: string;
+}
+
+/** By host, the backends that callers may send to while they are a pass of a staged rollout ahead or behind. */
+export type BackendsInUse = ReadonlyMap<string, readonly Backend[]>;
+
+/** Those that its traffic policy lets calls go to. */
+export function backendsInUse(host: GlobalHost, plan: Plan): readonly Backend[] {
+  const listed = host.backends.filter(({ workload }) => isListed(plan, workload.member.region));
+  return plan.mode === 'failover' && listed.length === 0 ? host.backends : listed;
 }
 
 export function serviceAddress({ service: { object }, workload }: Backend): string {
@@ -24,9 +34,11 @@ function labelsOf({ workload: { type } }: Backend): JsonObject {
 /**
  * An east-west gateway sees only endpoints of its own network or of none. Marking a gateway's endpoint with another
  * keeps the far side from balancing a connection a second time. Clusters that share a network need a mark each.
+ * And if istiod has found a network's gateway by a host name, it drops that network's endpoints, so those get one too.
  */
-function gatewayNetwork({ name, network }: Member, { networks }: Topology): string {
-  return networks.get(network)?.length === 1 ? network : `${network}-${name}`;
+function gatewayNetwork({ name, network, gateway }: Member, { networks }: Topology): string {
+  if (networks.get(network)?.length !== 1) return `${network}-${name}`;
+  return isAddress(gateway?.address ?? '') ? network : `${network}-gateway`;
 }
 
 function localEndpoint(backend: Backend, host: GlobalHost, site: Site): Endpoint {
@@ -70,7 +82,20 @@ export function endpointsBehindGateways(host: GlobalHost, plan: Plan, site: Site
   const inSite = goesByGateway(host, plan, site)
     ? host.backends.filter(({ workload }) => workload.member.primary === site.primary.name)
     : [];
-  const endpoints = inSite.map((backend) => localEndpoint(backend, host, site));
+  return distinct(inSite.map((backend) => localEndpoint(backend, host, site)));
+}
+
+/** Adds some of a site's own backends to what its gateways see. */
+export function withSpares(
+  endpoints: readonly Endpoint[],
+  spares: readonly Backend[],
+  host: GlobalHost,
+  site: Site,
+): Endpoint[] {
+  return distinct([...endpoints, ...spares.map((backend) => localEndpoint(backend, host, site))]);
+}
+
+function distinct(endpoints: readonly Endpoint[]): Endpoint[] {
   return [
     ...new Map(endpoints.map((endpoint) => [`${endpoint.address} ${endpoint.network ?? ''}`, endpoint])).values(),
   ];
@@ -107,8 +132,7 @@ export function endpointsOf(
   topology: Topology,
   diagnostics: Diagnostics,
 ): Endpoint[] {
-  const listed = host.backends.filter(({ workload }) => isListed(plan, workload.member.region));
-  const backends = plan.mode === 'failover' && listed.length > 0 ? listed : host.backends;
+  const backends = plan.mode === 'failover' ? backendsInUse(host, plan) : host.backends;
   const regions = regionsOf(site);
   const byGateway = goesByGateway(host, plan, site);
   const endpoints = new Map<string, Endpoint>();

@@ -7,12 +7,20 @@ import { NAME_RULES } from '../../../model/kube/names.js';
 import type { PlacedObject } from '../../../model/placed.js';
 import { Remarks } from '../../../model/remarks.js';
 import { type Additions, generate, manifest, NETWORKING, setBy } from '../additions.js';
-import { HTTP_PROTOCOLS } from '../services/backends.js';
+import { type Backend, HTTP_PROTOCOLS } from '../services/backends.js';
 import { type Calls, EVERYONE } from '../services/calls.js';
 import type { Catalog, MeshService } from '../services/catalog.js';
 import { ISTIO_NAMESPACE, type Site, type Topology } from '../services/topology.js';
 import { ENV_KEY, principalOf } from '../services/workloads.js';
-import { type Endpoint, endpointsBehindGateways, endpointsOf, serviceAddress } from './endpoints.js';
+import {
+  type BackendsInUse,
+  backendsInUse,
+  type Endpoint,
+  endpointsBehindGateways,
+  endpointsOf,
+  serviceAddress,
+  withSpares,
+} from './endpoints.js';
 import { copyOf, type Follower } from './followers.js';
 import type { GlobalHost } from './hosts.js';
 import { isListed, localitySetting, type Plan, planOf, regionsOf } from './locality.js';
@@ -25,6 +33,7 @@ export interface NamingContext {
   readonly calls: Calls;
   readonly addresses: ReadonlyMap<string, string>;
   readonly followers: ReadonlyMap<string, readonly Follower[]>;
+  readonly inUse: BackendsInUse;
   /** By site: the user routes the host there. */
   readonly isRouted: (site: Site) => (host: string) => boolean;
   readonly additions: Additions;
@@ -125,6 +134,36 @@ function checkPlan(host: GlobalHost, plan: Plan, sites: readonly Site[], diagnos
   }
 }
 
+/** A site's backends that this rendering sends no calls to, though another cluster's may. */
+function sparesIn(site: Site, host: GlobalHost, plan: Plan, { inUse }: NamingContext): Backend[] {
+  const inSite = ({ workload }: Backend): boolean => workload.member.primary === site.primary.name;
+  const wanted = inUse.get(host.name)?.filter(inSite) ?? [];
+  const used = wanted.length > 0 ? backendsInUse(host, plan).map(({ workload }) => workload.member.name) : [];
+  return wanted.filter(({ workload }) => !used.includes(workload.member.name));
+}
+
+/** What a site's own gateways must see, where that is not what its callers see. */
+function gatewayObjects(
+  site: Site,
+  host: GlobalHost,
+  plan: Plan,
+  endpoints: Endpoint[],
+  why: string,
+  context: NamingContext,
+): PlacedObject[] {
+  const [behind, spares] = [endpointsBehindGateways(host, plan, site), sparesIn(site, host, plan, context)];
+  if (spares.length === 0) return behind.length > 0 ? [serviceEntry(host, behind, why, context, true)] : [];
+  const all = withSpares(behind.length > 0 ? behind : endpoints, spares, host, site);
+  // An ingress gateway reads this entry too, and must go on failing over. The weights would shut the spare out.
+  const spec = {
+    host: host.name,
+    exportTo: ['.'],
+    trafficPolicy: trafficPolicyOf(host, undefined, ejectable(all, host)),
+  };
+  const rule = manifest(NETWORKING, 'DestinationRule', ISTIO_NAMESPACE, `${host.name.toLowerCase()}-gw-dr`, spec);
+  return [serviceEntry(host, all, why, context, true), generate(rule, host.origin, why)];
+}
+
 /** Gives each site that needs a host its ServiceEntry and DestinationRule, and the users' objects for that host. */
 export function addGlobalHost(host: GlobalHost, context: NamingContext): void {
   const { topology, additions, diagnostics } = context;
@@ -159,8 +198,7 @@ export function addGlobalHost(host: GlobalHost, context: NamingContext): void {
       cluster,
       getOrCreate(shared, `${position} ${why}`, () => serviceEntry(host, endpoints, why, context)),
     );
-    const behind = endpointsBehindGateways(host, plan, site);
-    if (behind.length > 0) additions.add(cluster, serviceEntry(host, behind, why, context, true));
+    for (const one of gatewayObjects(site, host, plan, endpoints, why, context)) additions.add(cluster, one);
 
     const original = ({ placedIn, first }: Follower): PlacedObject => placedIn.get(cluster) ?? first;
     const trafficPolicy = followers.reduce<JsonObject>(

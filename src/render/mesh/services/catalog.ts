@@ -77,7 +77,7 @@ export function catalogOf(
     .map(([, inService]): MeshService => {
       const [first] = inService;
       const backends = inService
-        .filter(({ hasReplicas, type }) => hasReplicas && type !== 'caller')
+        .filter(({ hasReplicas, type, placed }) => hasReplicas && type !== 'caller' && !placed.standby)
         .flatMap((one) => backendsOf(one, inventoryOf(one.member.name), diagnostics));
       return {
         identity: first.identity,
