@@ -46,7 +46,8 @@ runs:
       shell: bash
       working-directory: ${{ github.action_path }}
       run: |
-        if [ ! -f dist/action/main.js ] || [ ! -d node_modules ]; then
+        # A release is built already, and has no sources.
+        if [ -d src ] && { [ ! -f dist/action/main.js ] || [ ! -d node_modules ]; }; then
           npm ci --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error
           npm run --silent build
         fi

@@ -23,7 +23,12 @@ jobs:
           # It needs to write contents and pull requests. A pull request from the job's own token would start no review.
           token: ${{ secrets.FLEETMOOR_TOKEN }}
       # Name the repo that you take Fleetmoor from, at a commit that you have reviewed.
-      - run: npm install --global --install-links git+https://github.com/YOUR_ORG/fleetmoor.git#main
+      - name: Install Fleetmoor
+        working-directory: ${{ runner.temp }}
+        run: |
+          git init --quiet fleetmoor && cd fleetmoor
+          git fetch --quiet --depth=1 https://github.com/YOUR_ORG/fleetmoor.git main && git checkout --quiet FETCH_HEAD
+          npm ci && npm install --global "./$(npm pack --silent --ignore-scripts)"
       - name: Observe
         env:
           GH_TOKEN: ${{ secrets.FLEETMOOR_TOKEN }}

@@ -14,7 +14,7 @@ spec:
       securityContext: { runAsNonRoot: true, fsGroup: 1000 }
       containers:
         - name: render
-          image: registry.example.com/fleetmoor:1
+          image: registry.example.com/fleetmoor:1-cli # webhook/Dockerfile, with --target cli
           # Kubernetes counts from 0, and shards from 1.
           command: [sh, -c, 'node /app/dist/src/cli/main.js render /fleet --shard "$((JOB_COMPLETION_INDEX + 1))/4"']
           resources:

@@ -17,7 +17,12 @@ jobs:
     steps:
       - uses: actions/checkout@v5
       # Name the repo that you take Fleetmoor from, at a commit that you have reviewed.
-      - run: npm install --global --install-links git+https://github.com/YOUR_ORG/fleetmoor.git#main
+      - name: Install Fleetmoor
+        working-directory: ${{ runner.temp }}
+        run: |
+          git init --quiet fleetmoor && cd fleetmoor
+          git fetch --quiet --depth=1 https://github.com/YOUR_ORG/fleetmoor.git main && git checkout --quiet FETCH_HEAD
+          npm ci && npm install --global "./$(npm pack --silent --ignore-scripts)"
       - run: fleetmoor render --shard "$SHARD" --out "$RUNNER_TEMP/part"
         env:
           SHARD: ${{ matrix.shard }}/${{ strategy.job-total }}

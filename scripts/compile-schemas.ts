@@ -17,6 +17,9 @@ function compile(schema: string, file: string): void {
     meta: false,
     inlineRefs: false,
     unicodeRegExp: false,
+    // No length limit tells a pair of surrogates from one character, and this way a validator requires nothing.
+    unicode: false,
+    logger: false,
     ownProperties: true,
     code: { source: true },
   });

@@ -57,7 +57,12 @@ export function initCommand(dir: string): ExitCode {
         `GitHub reads workflows only at a repo's root: move ${join(dir, WORKFLOW)} to ${join(root, dirname(WORKFLOW), `fleetmoor-${nameFor(folder)}.yml`)}.`,
       ]
     : [];
+  const blanks = [
+    'Before you push, fill in:',
+    `  ${join(dir, 'fleet.yaml')}: git.url, the URL of this repo`,
+    `  ${join(dir, WORKFLOW)}: YOUR_ORG/fleetmoor@main, the repo that you take Fleetmoor from. Until then the workflow fails.`,
+  ];
   const next = `Next: fleetmoor render${dir === '.' ? '' : ` ${dir}`}`;
-  print([...files.map((file) => `Wrote ${join(dir, file)}`), ...notes, next, ''].join('\n'));
+  print([...files.map((file) => `Wrote ${join(dir, file)}`), ...notes, ...blanks, next, ''].join('\n'));
   return EXIT.ok;
 }

@@ -1,13 +1,9 @@
 #!/usr/bin/env node
-import { Command, CommanderError, Option } from 'commander';
-import { UserError } from '../base/diagnostics.js';
-import { packageVersion } from '../base/files/shipped.js';
 import {
   filled,
   fleetFolder,
   format,
   kindAndName,
-  numberIn,
   outages,
   outputRemote,
   repeated,
@@ -15,12 +11,12 @@ import {
   sourceBranch,
 } from './arguments.js';
 import type { CheckFlags } from './check.js';
-import { EXIT, printDiagnostics } from './console.js';
 import type { DiffFlags } from './diff.js';
 import type { ExplainFlags } from './explain.js';
-import type { GuardFlags } from './guard.js';
+import { addGuardCommand } from './guard-command.js';
 import type { ImportFlags } from './import.js';
 import { addLiveCommands } from './live-commands.js';
+import { newProgram, runProgram } from './program.js';
 import type { PublishFlags } from './publish.js';
 import type { RenderFlags } from './render.js';
 import { addRolloutCommands } from './rollout-commands.js';
@@ -29,11 +25,7 @@ import type { VendorFlags } from './vendor.js';
 
 // Each command is imported when it runs, so that none pays for another's libraries.
 
-const program = new Command('fleetmoor')
-  .description('Renders one Git repo into a directory per Kubernetes cluster.')
-  .version(packageVersion())
-  .showHelpAfterError('Add --help to see the usage.')
-  .exitOverride();
+const program = newProgram();
 
 program
   .command('init')
@@ -143,46 +135,13 @@ program
     process.exitCode = await (await import('./publish.js')).publishCommand(dir, flags);
   });
 
-program
-  .command('guard')
-  .description('serve the validating webhook that refuses drift')
-  .requiredOption('--cluster <name>', 'the cluster to guard', filled)
-  .addOption(new Option('--git <url>', 'poll the output in this Git repo').conflicts('dir').argParser(filled))
-  .option('--branch <name>', 'with --git', filled, 'main')
-  .option('--path <folder>', 'with --git: the output folder in the repo', filled, 'rendered')
-  .option('--credentials <folder>', 'with --git: a mounted Secret with a token or an SSH key', filled)
-  .option('--dir <folder>', 'read the output from this folder', filled)
-  .option('--interval <seconds>', 'between polls (default: 10 for Git, 1 for a folder)', numberIn(0.05, 86_400))
-  .option('--host <address>', 'to listen on (default: all)', filled)
-  .option('--port <port>', 'to listen on', numberIn(0, 65_535), 8443)
-  .option('--tls-cert <file>', 'use this certificate in place of issuing one', filled)
-  .option('--tls-key <file>', 'its key', filled)
-  .option('--drain <seconds>', 'keep serving this long after SIGTERM', numberIn(0, 600), 0)
-  .action(async (flags: GuardFlags, command: Command) => {
-    if (!flags.git && !flags.dir) command.error('error: give --git or --dir');
-    if (!flags.tlsCert !== !flags.tlsKey) command.error('error: give --tls-cert and --tls-key together');
-    await (await import('./guard.js')).runGuard(flags);
-  });
-
+addGuardCommand(program);
 addRolloutCommands(program);
 addLiveCommands(program);
 
-// A reader such as `head` may close the pipe early.
-for (const stream of [process.stdout, process.stderr]) {
-  stream.on('error', (error: NodeJS.ErrnoException) => {
-    if (error.code !== 'EPIPE') throw error;
-  });
-}
+// Its library is loaded only by the shell's own calls.
+if (/^complet(e|ion)$/.test(process.argv[2] ?? ''))
+  await (await import('./completion.js')).addCompletion(program, process.argv.slice(3));
+else program.command('completion <shell>').description('print the completion script for bash, zsh or fish');
 
-try {
-  await program.parseAsync();
-} catch (error) {
-  if (error instanceof CommanderError) {
-    process.exitCode = error.exitCode === 0 ? EXIT.ok : EXIT.usage;
-  } else if (error instanceof UserError) {
-    printDiagnostics([error.toDiagnostic()], '.');
-    process.exitCode = EXIT.failed;
-  } else {
-    throw error;
-  }
-}
+await runProgram(program);

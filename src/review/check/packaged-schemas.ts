@@ -1,5 +1,9 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import type { ErrorObject } from 'ajv';
 import { getOrCreate } from '../../base/collections.js';
+import { shippedPath } from '../../base/files/shipped.js';
 import { isObject, type Json, type Path, valueAt } from '../../base/json.js';
 import { isBuiltIn } from '../../model/kube/definitions.js';
 import { groupOf, type KubeObject } from '../../model/kube/identity.js';
@@ -8,9 +12,11 @@ import { isUnpackagedField, isUnpackagedKind } from './schema-gaps.js';
 
 export type Validator = (object: KubeObject) => SchemaProblem[];
 
-interface Model {
-  readonly prototype: { validate(this: unknown): void };
-}
+/** Where the build puts the validators of Kubernetes' and Istio's kinds, by `apiVersion/kind.js`. */
+export const PACKAGED_SCHEMAS = 'dist/validators/packaged';
+
+/** It throws Ajv's errors. */
+type Packaged = (object: Json) => void;
 
 /** Required by the schema. The server fills them in, or takes their zero. */
 const DEFAULTED =
@@ -48,12 +54,12 @@ function watched(
   });
 }
 
-function validatorOf(model: Model): Validator {
+function validatorOf(validate: Packaged): Validator {
   return (object) => {
     const reads: Parameters<typeof watched>[2] = new Map();
     let errors: ErrorObject[] = [];
     try {
-      model.prototype.validate.call(watched(withoutNulls(object), [], reads));
+      validate(watched(withoutNulls(object), [], reads));
     } catch (error) {
       if (!(error instanceof Error && 'errors' in error)) throw error;
       errors = error.errors as ErrorObject[];
@@ -82,11 +88,8 @@ export async function packagedValidator({
   apiVersion,
   kind,
 }: Pick<KubeObject, 'apiVersion' | 'kind'>): Promise<Validator | undefined> {
-  const source = isBuiltIn({ apiVersion, kind }) ? 'kubernetes-models' : '@kubernetes-models/istio';
-  const module = (await import(`${source}/${apiVersion}/${kind}`).catch(() => ({}))) as Record<
-    string,
-    (Model & { kind?: string }) | undefined
-  >;
-  const model = module[kind];
-  return model?.kind === kind ? validatorOf(model) : undefined;
+  const [folder, name] = [shippedPath(`${PACKAGED_SCHEMAS}/${apiVersion}`), `${kind}.js`];
+  // By the listing, as some disks ignore case.
+  if (!existsSync(folder) || !readdirSync(folder).includes(name)) return undefined;
+  return validatorOf(((await import(pathToFileURL(join(folder, name)).href)) as { default: Packaged }).default);
 }
