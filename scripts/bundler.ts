@@ -18,7 +18,7 @@ function licenceOf(folder: string): string {
 }
 
 /** Writes the entries with just the code that they reach, and the licences of the packages that it is from. */
-export async function bundle(input: Record<string, string>, dir: string, modules: Modules): Promise<void> {
+export async function bundle(input: Record<string, string>, dir: string, modules: Modules = new Map()): Promise<void> {
   const { output } = await build({
     input,
     platform: 'node',
@@ -26,7 +26,7 @@ export async function bundle(input: Record<string, string>, dir: string, modules
     external: ['chokidar'],
     logLevel: 'silent',
     plugins: [{ name: 'given', resolveId: (id) => (modules.has(id) ? id : null), load: (id) => modules.get(id) }],
-    output: { dir, cleanDir: true, minify: { compress: false, mangle: false } },
+    output: { dir, cleanDir: true, minify: true, keepNames: true },
   });
   const ids = output.flatMap((file) => (file.type === 'chunk' ? file.moduleIds : []));
   const packages = unique(

@@ -33,6 +33,8 @@ const eagerYaml = "import * as library from 'yaml'; export const yaml = () => li
 rmSync(join(folder, 'dist'), { recursive: true, force: true });
 await bundle(app.entries, join(folder, app.code), new Map([[resolve('dist/src/base/yaml/library.js'), eagerYaml]]));
 for (const path of ['LICENSE', ...app.files]) cpSync(path, join(folder, path), { recursive: true });
+// That folder's code is bundled twice, so its packages' licences are known only there.
+cpSync('dist/src/clusters/live/client-node/LICENSES.txt', join(folder, app.code, 'LICENSES-client-node.txt'));
 const { version, license, type } = JSON.parse(readFileSync('package.json', 'utf8')) as Record<string, string>;
 writeFileSync(
   join(folder, 'package.json'),

@@ -1,15 +1,5 @@
 #!/usr/bin/env node
-import {
-  filled,
-  fleetFolder,
-  format,
-  kindAndName,
-  outages,
-  outputRemote,
-  repeated,
-  shard,
-  sourceBranch,
-} from './arguments.js';
+import { filled, fleetFolder, format, kindAndName, outages, outputRemote, repeated, shard, sourceBranch } from './arguments.js';
 import type { CheckFlags } from './check.js';
 import type { DiffFlags } from './diff.js';
 import type { ExplainFlags } from './explain.js';

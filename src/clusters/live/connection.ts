@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import type { Agent, RequestOptions } from 'node:https';
-import { KubeConfig, type User } from '@kubernetes/client-node';
 import { systemReason } from '../../base/files/system-error.js';
 import { child, type JsonObject, listAt, objectAt } from '../../base/json.js';
+import { KubeConfig, type User } from './client-node/index.js';
 import type { Connection } from './client.js';
 import { ApiError } from './errors.js';
 import { credentialHelper } from './helper.js';

@@ -13,7 +13,7 @@ export async function connectToOwnCluster({
   KUBERNETES_SERVICE_HOST,
 }: NodeJS.ProcessEnv): Promise<ApiClient | undefined> {
   if (!KUBECONFIG && !(KUBERNETES_SERVICE_HOST && existsSync(POD_TOKEN))) return undefined;
-  const config = new (await import('@kubernetes/client-node')).KubeConfig();
+  const config = new (await import('./client-node/index.js')).KubeConfig();
   try {
     if (KUBECONFIG) config.loadFromDefault();
     else config.loadFromCluster();
