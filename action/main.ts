@@ -22,7 +22,14 @@ import { diffFleets, type FleetDiff, isEmpty } from '../src/review/diff/diff.js'
 import type { Finding } from '../src/review/finding.js';
 import { checkRendering, type CheckResult } from '../src/review/review.js';
 import { COMMENT_BYTES, commentMarker, keepComment } from './comment.js';
-import { type MergeGroup, ofBranch, ofMergeGroup, ofPullRequest, type PullRequest, type Revisions } from './revisions.js';
+import {
+  type MergeGroup,
+  ofBranch,
+  ofMergeGroup,
+  ofPullRequest,
+  type PullRequest,
+  type Revisions,
+} from './revisions.js';
 import { shareToken } from './token.js';
 
 interface Review {

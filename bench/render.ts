@@ -31,7 +31,7 @@ export function standard(dir: string): void {
     diff: () => fleetmoor('diff', fleet, '--base', 'HEAD'),
     check: () => fleetmoor('check', fleet),
   });
-  ratioRow('Cold render, to `cp -r` of its output', times.render, times.copy, 2);
+  ratioRow('Cold render, to `cp -r` of its output', times.render, times.copy, 1);
   ratioRow('Render with nothing changed, to that copy', times.again, times.copy, 1);
   const started = Date.now();
   again();
@@ -76,14 +76,21 @@ export function scale(dir: string): void {
 
 export function unique(dir: string): void {
   const times = sideBySide(coldSteps(writeFleet(join(dir, 'unique'), { ...STANDARD, style: 'unique' })));
-  ratioRow('Every Deployment differs in every cluster, to its copy', times.render, times.copy, 5);
+  ratioRow('Every Deployment differs in every cluster, to its copy', times.render, times.copy, 2.5);
 }
 
 export function mesh(dir: string): void {
   const fleet = (apps: number): string => writeFleet(join(dir, String(apps)), { clusters: 100, apps, style: 'mesh' });
   const [whole, half] = [fleet(1000), fleet(500)];
-  const times = sideBySide({ ...coldSteps(whole), half: coldSteps(half).render });
-  ratioRow('A mesh of 1,000 services, to its copy', times.render, times.copy, 5);
+  const times = sideBySide({
+    ...coldSteps(whole),
+    half: coldSteps(half).render,
+    report: () => fleetmoor('report', whole, '--out', `${whole}.html`),
+  });
+  ratioRow('A mesh of 1,000 services, to its copy', times.render, times.copy, 2.5);
+  ratioRow('Its `report`, to its render', times.report, times.render, 2);
+  const megabytes = statSync(`${whole}.html`).size / 1e6;
+  row('That page', `${megabytes.toFixed(1)} MB`, '4 MB', megabytes <= 4);
   const growth = filesIn(`${whole}-out0`).length / filesIn(`${half}-out0`).length;
   ratioRow(
     'That mesh to one of 500; the target is the growth in files',

@@ -1,3 +1,5 @@
+const MOST_RECENT = 10_000;
+
 /** Orders by code unit, so the result is the same in every locale. */
 export function compareText(a: string, b: string): number {
   if (a === b) return 0;
@@ -9,14 +11,26 @@ export function byName(a: { readonly name: string }, b: { readonly name: string 
 }
 
 export function getOrCreate<K, V>(map: Map<K, V>, key: K, create: () => NoInfer<V>): V {
-  if (!map.has(key)) map.set(key, create());
-  return map.get(key) as V;
+  const found = map.get(key);
+  if (found !== undefined || map.has(key)) return found as V;
+  const made = create();
+  map.set(key, made);
+  return made;
 }
 
 /** Remembers results by argument. Equal objects are shared between clusters, so this does their work once. */
 export function memoize<K, V>(compute: (key: K) => V): (key: K) => V {
   const results = new Map<K, V>();
   return (key) => getOrCreate(results, key, () => compute(key));
+}
+
+/** As `memoize`, for a process that lives on: it forgets all when it is full, as users' texts have no end. */
+export function memoizeRecent<V>(compute: (text: string) => V): (text: string) => V {
+  const results = new Map<string, V>();
+  return (text) => {
+    if (results.size >= MOST_RECENT) results.clear();
+    return getOrCreate(results, text, () => compute(text));
+  };
 }
 
 /** As `memoize`, for results that should go when their argument does. */

@@ -1,5 +1,15 @@
 #!/usr/bin/env node
-import { filled, fleetFolder, format, kindAndName, outages, outputRemote, repeated, shard, sourceBranch } from './arguments.js';
+import {
+  filled,
+  fleetFolder,
+  format,
+  kindAndName,
+  outages,
+  outputRemote,
+  repeated,
+  shard,
+  sourceBranch,
+} from './arguments.js';
 import type { CheckFlags } from './check.js';
 import type { DiffFlags } from './diff.js';
 import type { ExplainFlags } from './explain.js';

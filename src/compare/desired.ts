@@ -1,7 +1,14 @@
 import { memoize } from '../base/collections.js';
 import { UserError } from '../base/diagnostics.js';
 import { fromPointer, type Path, stringAt, withoutValue } from '../base/json.js';
-import { GUARD_ACCOUNT, GUARD_NAME, GUARD_NAMESPACE, GUARD_SETTINGS_FORMAT, GUARD_SETTINGS_KEY, type RenderedGuardSettings } from '../model/guard.js';
+import {
+  GUARD_ACCOUNT,
+  GUARD_NAME,
+  GUARD_NAMESPACE,
+  GUARD_SETTINGS_FORMAT,
+  GUARD_SETTINGS_KEY,
+  type RenderedGuardSettings,
+} from '../model/guard.js';
 import { autoscaledAmong } from '../model/kube/autoscalers.js';
 import { Definitions } from '../model/kube/definitions.js';
 import { holderName, holdersOf } from '../model/kube/holders.js';

@@ -1,5 +1,11 @@
 import { child, describePath, type Json, listAt, objectAt, stringAt, valueAt } from '../base/json.js';
-import { annotationsOf, type Identity, identityOf, type KubeObject, SOURCE_ANNOTATION } from '../model/kube/identity.js';
+import {
+  annotationsOf,
+  type Identity,
+  identityOf,
+  type KubeObject,
+  SOURCE_ANNOTATION,
+} from '../model/kube/identity.js';
 import { type Allowance, allows, type Caller } from './allowances.js';
 import { atOneVersion } from './autoscaler-versions.js';
 import { isSecret, MASK, repoValue } from './describe.js';

@@ -4,7 +4,17 @@ import { groupKindOf, type KubeObject } from '../model/kube/identity.js';
 import { parseMillis } from '../model/kube/quantity.js';
 import { KIND_SHAPES } from './kind-shapes.js';
 import { ALWAYS_KEPT, SHAPE_BY_NAME } from './pod-shape.js';
-import { CUSTOM, KeyedList, type Normal, type NormalMap, QUANTITIES, QUANTITY, type Shape, TEXT_MAP, VERBATIM } from './shape.js';
+import {
+  CUSTOM,
+  KeyedList,
+  type Normal,
+  type NormalMap,
+  QUANTITIES,
+  QUANTITY,
+  type Shape,
+  TEXT_MAP,
+  VERBATIM,
+} from './shape.js';
 
 const PLAIN: Shape = {};
 const CUSTOM_QUANTITY: Shape = { ...CUSTOM, ...QUANTITY };

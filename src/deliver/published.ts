@@ -9,7 +9,14 @@ import type { PlacedObject } from '../model/placed.js';
 import { SYNC_TOOLS } from '../model/sync-tools.js';
 import { parseListing, parseManifests } from '../render/output/manifests.js';
 import { type Marker, markerText } from '../render/output/marker.js';
-import { filesBelow, type FolderPlan, isRendered, markerOfUsable, ownedFolders, type PresentOutput } from '../render/output/plan.js';
+import {
+  filesBelow,
+  type FolderPlan,
+  isRendered,
+  markerOfUsable,
+  ownedFolders,
+  type PresentOutput,
+} from '../render/output/plan.js';
 import type { Rendering } from '../render/pipeline.js';
 import { openRevision, type RevisionTree } from '../render/trees/revision-tree.js';
 import { type EntryType, joinPath, splitPath } from '../render/trees/tree.js';

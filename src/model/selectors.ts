@@ -61,6 +61,7 @@ function spellingsOf({ apiVersion, kind }: ObjectType): ObjectType[] {
 /** Finds the selectors that match an object without scanning every policy. */
 export class SelectorIndex<P extends SelectingPolicy> {
   private readonly slots = new Map<string, SelectorMatch<P>[]>();
+  private readonly kinds = new Set<string>();
   private hasWildcards = false;
 
   constructor(policies: readonly P[]) {
@@ -68,6 +69,7 @@ export class SelectorIndex<P extends SelectingPolicy> {
       for (const selector of policy.spec.resourceSelectors ?? []) {
         const namespace = selector.namespace || policy.namespace;
         if (policy.namespace && namespace !== policy.namespace) continue;
+        this.kinds.add(selector.kind);
         this.hasWildcards ||= hasWildcard(selector);
         const key = slot(selector, namespace ?? '', selector.name ?? '');
         getOrCreate(this.slots, key, () => []).push({ policy, selector, rank: rankOf(selector) });
@@ -77,13 +79,17 @@ export class SelectorIndex<P extends SelectingPolicy> {
 
   /** `stem` is the name that kustomize was given, before it added a hash. */
   matches(object: KubeObject, stem?: string): SelectorMatch<P>[] {
+    const found: SelectorMatch<P>[] = [];
+    if (!this.kinds.has(object.kind) && !this.kinds.has(ANY)) return found;
     const { namespace, name } = object.metadata;
-    const labels = selectableLabels(object);
     const [types, names] = [this.hasWildcards ? spellingsOf(object) : [object], stem ? [name, stem, ''] : [name, '']];
-    return (namespace ? [namespace, ''] : [''])
-      .flatMap((inNamespace) => types.flatMap((type) => names.map((one) => slot(type, inNamespace, one))))
-      .flatMap((key) => this.slots.get(key) ?? [])
-      .filter(({ selector }) => selector.name || matchesLabels(selector.labelSelector ?? {}, labels));
+    for (const inNamespace of namespace ? [namespace, ''] : [''])
+      for (const type of types)
+        for (const one of names) found.push(...(this.slots.get(slot(type, inNamespace, one)) ?? []));
+    return found.filter(
+      ({ selector: { name: named, labelSelector } }) =>
+        named || !labelSelector || matchesLabels(labelSelector, selectableLabels(object)),
+    );
   }
 }
 

@@ -30,6 +30,7 @@ async function open(dir, options) {
     expect(faults).toEqual([]);
   });
   await page.goto(url);
+  await page.locator('#regions .region').first().waitFor();
   return { page, file, texts: (selector) => page.locator(selector).allTextContents() };
 }
 
@@ -106,7 +107,8 @@ test.each(['light', 'dark'])('text has enough contrast in %s', async (colorSchem
 });
 
 test('a large mesh is shown a page and a service at a time', async () => {
-  const { page, texts } = await open(writeFleet(scratch(), { clusters: 100, apps: 100, style: 'mesh' }));
+  const { page, file, texts } = await open(writeFleet(scratch(), { clusters: 100, apps: 100, style: 'mesh' }));
+  expect(readFileSync(file, 'utf8')).toContain('type="application/json">"');
   expect(await texts('tbody th')).toHaveLength(40);
   await page.locator('#replicas .more').click();
   expect(await texts('tbody th')).toHaveLength(80);

@@ -1,7 +1,20 @@
 import { describe, expect, test } from 'vitest';
 import { scratch, toYaml, writeFiles } from '../support/files.js';
 import { app, calls, istio, member } from '../support/mesh.js';
-import { autoscaler, cluster, configMap, deployment, fleet, namespace, object, only, overriding, placed, podTemplate, service } from '../support/objects.js';
+import {
+  autoscaler,
+  cluster,
+  configMap,
+  deployment,
+  fleet,
+  namespace,
+  object,
+  only,
+  overriding,
+  placed,
+  podTemplate,
+  service,
+} from '../support/objects.js';
 import { checked, lineWith } from '../support/review.js';
 import { EXAMPLES, fleetmoor } from '../support/tools.js';
 

@@ -4,7 +4,16 @@ import { fieldLines } from '../../src/present/diff-lines.js';
 import { immutableChanges } from '../../src/review/check/immutable.js';
 import { schedule } from '../../src/review/check/validity/schedule.js';
 import { writeFiles } from '../support/files.js';
-import { cluster, configMap, deployment, namespace, object, overriding, placed, podTemplate } from '../support/objects.js';
+import {
+  cluster,
+  configMap,
+  deployment,
+  namespace,
+  object,
+  overriding,
+  placed,
+  podTemplate,
+} from '../support/objects.js';
 import { checked, diffOf } from '../support/review.js';
 import { fleetmoor } from '../support/tools.js';
 

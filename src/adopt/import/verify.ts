@@ -1,7 +1,17 @@
 import { join, relative } from 'node:path';
 import { groupBy } from '../../base/collections.js';
 import { UserError } from '../../base/diagnostics.js';
-import { describePath, firstDifference, isSameJson, type JsonObject, listAt, objectAt, stringAt, toJsonText, withoutValue } from '../../base/json.js';
+import {
+  describePath,
+  firstDifference,
+  isSameJson,
+  type JsonObject,
+  listAt,
+  objectAt,
+  stringAt,
+  toJsonText,
+  withoutValue,
+} from '../../base/json.js';
 import type { Resource } from '../../model/fleet.js';
 import { DEFINITION_KIND } from '../../model/kube/definitions.js';
 import { describeObject, groupKindOf, type KubeObject } from '../../model/kube/identity.js';

@@ -2,14 +2,20 @@ import { Diagnostics } from '../diagnostics.js';
 import { type Json, valueAt } from '../json.js';
 import type { YamlDocument } from '../origin.js';
 import { locatorOfCollections, readFullYaml } from './full.js';
-import { readSimpleYaml } from './simple.js';
+import { readSimpleYaml, simpleStarts } from './simple.js';
 import { plainSource, type SourceText } from './source-text.js';
 
 function readDocuments(source: SourceText, diagnostics: Diagnostics): YamlDocument[] {
   const locator = locatorOfCollections(source);
   const simple = source.unquotedKeys ? undefined : readSimpleYaml(source.text, source);
+  let starts: number[] | undefined;
+  // Most questions are for the start of a document, which needs no syntax tree.
+  const locate =
+    (index: number): YamlDocument['locate'] =>
+    (path) =>
+      path?.length ? locator(index)(path) : source.locate((starts ??= simpleStarts(source.text))[index] ?? 0);
   return (
-    simple?.map((value, index) => ({ file: source.file, value, locate: locator(index) })) ??
+    simple?.map((value, index) => ({ file: source.file, value, locate: locate(index) })) ??
     readFullYaml(source, diagnostics)
   );
 }

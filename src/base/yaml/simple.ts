@@ -62,9 +62,10 @@ class SimpleReader {
   }
 
   private key(map: JsonObject): string {
-    const [whole, key = ''] = KEY.exec(this.rest) ?? decline();
-    this.rest = this.rest.slice(whole.length);
-    return Object.hasOwn(map, key) || resolvePlain(key) !== key ? decline() : key;
+    const key = KEY.test(this.rest) ? this.rest.slice(0, this.rest.indexOf(':')) : decline();
+    this.rest = this.rest.slice(key.length + 1).trimStart();
+    // A key starts with a letter, so only a short word such as "no" can mean something else.
+    return Object.hasOwn(map, key) || (key.length <= 5 && resolvePlain(key) !== key) ? decline() : key;
   }
 
   private map(indent: number, depth: number): JsonObject {
@@ -134,6 +135,18 @@ class SimpleReader {
   }
 }
 
+const BETWEEN_DOCUMENTS = /(?<=^|\n)---(?=\n)/;
+
+/** Where each of `readSimpleYaml`'s documents starts. */
+export function simpleStarts(text: string): number[] {
+  let offset = 0;
+  return text.split(BETWEEN_DOCUMENTS).flatMap((document) => {
+    const [before, first] = [offset, /^[ \t]*(?=[^#\s])/m.exec(document)];
+    offset += document.length + '---'.length;
+    return first ? before + first.index + first[0].length : [];
+  });
+}
+
 /** The documents that are not empty, if each is a map in simple YAML, or simple JSON. */
 export function readSimpleYaml(text: string, { keepsSpelling = false } = {}): Json[] | undefined {
   const read = (document: string): Json[] => {
@@ -143,7 +156,7 @@ export function readSimpleYaml(text: string, { keepsSpelling = false } = {}): Js
     return new SimpleReader(document.split('\n'), keepsSpelling).document();
   };
   try {
-    return text.split(/(?<=^|\n)---(?=\n)/).flatMap(read);
+    return text.includes('---') ? text.split(BETWEEN_DOCUMENTS).flatMap(read) : read(text);
   } catch (error) {
     if (error === DECLINED) return undefined;
     throw error;

@@ -1,4 +1,4 @@
-import { compareText } from '../collections.js';
+import { compareText, memoizeRecent } from '../collections.js';
 import { isObject, type Json, type JsonObject } from '../json.js';
 import { Spelled } from '../spelled.js';
 
@@ -47,18 +47,8 @@ function stringAt(text: string, indent: string): string {
   return `${ended ? '|' : '|-'}\n${lines.map((line) => line && indent + line).join('\n')}`;
 }
 
-/** The same few keys come again and again. Emptied when full, as users' own keys have no end. */
-const heads = new Map<string, string>();
-const MOST_HEADS = 10_000;
-
-function keyText(key: string): string {
-  let text = heads.get(key);
-  if (text === undefined) {
-    if (heads.size >= MOST_HEADS) heads.clear();
-    heads.set(key, (text = oneLine(key)));
-  }
-  return text;
-}
+/** The same few keys come again and again. */
+const keyText = memoizeRecent(oneLine);
 
 function hasEntries(map: JsonObject): boolean {
   for (const key in map) if (map[key] !== undefined) return true;

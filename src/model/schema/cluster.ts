@@ -1,5 +1,21 @@
 import { type Static, Type } from '@sinclair/typebox';
-import { AnyMap, Count, Flag, LabelKey, LabelValue, MapOf, Matching, Maybe, OneOf, Quantity, ResourceList, Struct, Text, Texts, Word } from './common.js';
+import {
+  AnyMap,
+  Count,
+  Flag,
+  LabelKey,
+  LabelValue,
+  MapOf,
+  Matching,
+  Maybe,
+  OneOf,
+  Quantity,
+  ResourceList,
+  Struct,
+  Text,
+  Texts,
+  Word,
+} from './common.js';
 import { ClusterMesh } from './mesh.js';
 
 const Taint = Struct({

@@ -1,6 +1,12 @@
 import { type TProperties, Type } from '@sinclair/typebox';
 import { isObject, type Json, type JsonObject } from '../../base/json.js';
-import { ACK_POLICY_API, DECLARATION_KINDS, type DeclarationKind, FLEETMOOR_API, schemaFileOf } from '../declaration-kinds.js';
+import {
+  ACK_POLICY_API,
+  DECLARATION_KINDS,
+  type DeclarationKind,
+  FLEETMOOR_API,
+  schemaFileOf,
+} from '../declaration-kinds.js';
 import { ConnectionSpec, DependencySpec, OutlierSpec, TrafficPolicySpec } from './admiral.js';
 import { CheckRuleSpec } from './checks.js';
 import { ClusterSpec, ClusterStatus, KarmadaClusterSpec } from './cluster.js';

@@ -1,5 +1,18 @@
 import { type Static, Type } from '@sinclair/typebox';
-import { ClusterAffinity, Count, DnsLabel, Duration, Flag, MapOf, Matching, Maybe, OneOf, Struct, Text, Texts } from './common.js';
+import {
+  ClusterAffinity,
+  Count,
+  DnsLabel,
+  Duration,
+  Flag,
+  MapOf,
+  Matching,
+  Maybe,
+  OneOf,
+  Struct,
+  Text,
+  Texts,
+} from './common.js';
 import { Callers, Exceptions } from './guard.js';
 import { ObservedSpec } from './observed.js';
 

@@ -2,7 +2,9 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { readShipped } from '../../base/files/shipped.js';
+import { MEBIBYTE } from '../../base/limits.js';
 import type { PageData } from './shape.js';
 
 /** Each before those that import it. */
@@ -21,6 +23,15 @@ function ownScript(): string {
   return MODULES.map((name) => readBuilt(`${name}.js`).replace(/^import .*;$|^export (\{\};)?/gm, '')).join('\n');
 }
 
+/** A small page stays searchable as a file. */
+const MOST_PLAIN_BYTES = MEBIBYTE;
+
+/** JSON: the data, or a string with its gzip in base64. */
+function packed(data: PageData): string {
+  const text = JSON.stringify(data);
+  return text.length > MOST_PLAIN_BYTES ? `"${gzipSync(text).toString('base64')}"` : text.replaceAll('<', '\\u003c');
+}
+
 /** Users' text is only in the JSON, where no "<" can end the element. The policy forbids all else, requests included. */
 export function formatPage(data: PageData): string {
   const [style, script] = [readBuilt('style.css'), `${layoutLibrary()}\n${ownScript()}`].map((text) =>
@@ -35,7 +46,7 @@ export function formatPage(data: PageData): string {
 <title>Fleetmoor</title>
 <style>${style}</style>
 ${readBuilt('body.html')}
-<script id="data" type="application/json">${JSON.stringify(data).replaceAll('<', '\\u003c')}</script>
+<script id="data" type="application/json">${packed(data)}</script>
 <script type="module">${script}</script>
 </html>
 `;

@@ -1,7 +1,14 @@
 import { type Diagnostics, startOf, UserError } from '../../base/diagnostics.js';
 import { stringAt } from '../../base/json.js';
 import { listOf } from '../../base/wording.js';
-import { FLUX_SYSTEM, howToExpand, IMPLICIT_ROOT, isFluxKustomization, KUSTOMIZATION, OWN_SOURCE } from '../../model/flux.js';
+import {
+  FLUX_SYSTEM,
+  howToExpand,
+  IMPLICIT_ROOT,
+  isFluxKustomization,
+  KUSTOMIZATION,
+  OWN_SOURCE,
+} from '../../model/flux.js';
 import type { KubeObject } from '../../model/kube/identity.js';
 import { shortHash } from '../../model/kube/names.js';
 import { CHART_FILE, isTemplate, KUSTOMIZATION_FILES } from '../load/discover.js';

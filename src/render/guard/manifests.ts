@@ -1,7 +1,13 @@
 import { getOrCreate } from '../../base/collections.js';
 import { describeLocation, type Diagnostics } from '../../base/diagnostics.js';
 import type { Fleet } from '../../model/fleet.js';
-import { GUARD_NAME, GUARD_NAMESPACE, GUARD_SETTINGS_FORMAT, GUARD_SETTINGS_KEY, type RenderedGuardSettings } from '../../model/guard.js';
+import {
+  GUARD_NAME,
+  GUARD_NAMESPACE,
+  GUARD_SETTINGS_FORMAT,
+  GUARD_SETTINGS_KEY,
+  type RenderedGuardSettings,
+} from '../../model/guard.js';
 import { describeObject, keyOf, type KubeObject } from '../../model/kube/identity.js';
 import { outputLocation } from '../../model/layout.js';
 import type { ClusterObjects, PlacedObject } from '../../model/placed.js';

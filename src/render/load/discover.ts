@@ -4,7 +4,14 @@ import { type Diagnostics, startOf, Unreadable, UserError } from '../../base/dia
 import { normalizeText } from '../../base/text.js';
 import { OUTPUT_MARKER } from '../../model/layout.js';
 import { readText } from '../trees/text.js';
-import { absentSubmodule, type EntryType, type FileTree, joinPath, type ResolvedPath, resolvePath } from '../trees/tree.js';
+import {
+  absentSubmodule,
+  type EntryType,
+  type FileTree,
+  joinPath,
+  type ResolvedPath,
+  resolvePath,
+} from '../trees/tree.js';
 
 export const IGNORE_FILE = '.fleetmoorignore';
 const IGNORE_IT = `list it in ${IGNORE_FILE}`;

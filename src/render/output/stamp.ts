@@ -1,5 +1,12 @@
 import { unique } from '../../base/collections.js';
-import { annotationsOf, type KubeObject, type Labels, labelsOf, MANAGED_LABEL, SOURCE_ANNOTATION } from '../../model/kube/identity.js';
+import {
+  annotationsOf,
+  type KubeObject,
+  type Labels,
+  labelsOf,
+  MANAGED_LABEL,
+  SOURCE_ANNOTATION,
+} from '../../model/kube/identity.js';
 import type { PlacedObject } from '../../model/placed.js';
 import { ARGO, FLUX, optionsOf, SUSPENSION, type SyncTool } from '../../model/sync-tools.js';
 

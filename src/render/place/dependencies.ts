@@ -1,3 +1,4 @@
+import { memoize } from '../../base/collections.js';
 import { fromPointer, listAt, type Path, pathsMatching, stringAt } from '../../base/json.js';
 import type { Interpreters } from '../../model/interpreters.js';
 import type { Identity, KubeObject } from '../../model/kube/identity.js';
@@ -40,6 +41,8 @@ const POD_REFERENCES: Readonly<Record<string, readonly string[]>> = {
   PersistentVolumeClaim: ['volumes.*.persistentVolumeClaim.claimName'],
 };
 
+const stepsOf = memoize((pattern: string) => pattern.split('.'));
+
 /** What follows an object under `propagateDeps`. */
 export function referencesOf(object: KubeObject, interpreters: Interpreters): Reference[] {
   const { namespace } = object.metadata;
@@ -57,7 +60,7 @@ export function referencesOf(object: KubeObject, interpreters: Interpreters): Re
     .podSpecsOf(object)
     .flatMap((podSpec) =>
       Object.entries(POD_REFERENCES).flatMap(([kind, patterns]) =>
-        patterns.flatMap((pattern) => found(kind, podSpec, pattern.split('.'))),
+        patterns.flatMap((pattern) => found(kind, podSpec, stepsOf(pattern))),
       ),
     )
     .filter(({ target: { kind, name } }) => !(kind === 'PersistentVolumeClaim' && ownClaims.includes(name)));

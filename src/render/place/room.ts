@@ -12,8 +12,8 @@ const PODS_PER_MODEL_NODE = 110;
 
 export function combineRequests(all: readonly Requests[], combine: (a: bigint, b: bigint) => bigint): Requests {
   const combined = new Map<string, bigint>();
-  for (const [name, amount] of all.flatMap((requests) => [...requests]))
-    combined.set(name, combine(combined.get(name) ?? 0n, amount));
+  for (const requests of all)
+    for (const [name, amount] of requests) combined.set(name, combine(combined.get(name) ?? 0n, amount));
   return combined;
 }
 

@@ -1,6 +1,5 @@
 import { mkdirSync, readdirSync, renameSync, rmdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { memoize } from '../../base/collections.js';
 import { UserError } from '../../base/diagnostics.js';
 import { systemReason } from '../../base/files/system-error.js';
 import { OUTPUT_LOCK, OUTPUT_MARKER, OUTPUT_STAGING } from '../../model/layout.js';
@@ -9,6 +8,7 @@ import { type FolderPlan, type FolderScope, planOutput } from '../output/plan.js
 import { withLock } from './lock.js';
 import { type Author, claimOutput } from './ownership.js';
 import { outputOnDisk } from './present.js';
+import { stageFiles } from './staging.js';
 
 export interface WriteOptions {
   readonly author: Author;
@@ -17,22 +17,12 @@ export interface WriteOptions {
   readonly onProgress?: (done: number, total: number) => void;
 }
 
-const AS_TEXT = { encoding: 'utf8' } as const;
-
 function stage(staging: string, plans: readonly FolderPlan[], marker: string, { onProgress }: WriteOptions): void {
-  const makeFolder = memoize((path: string) => mkdirSync(path, { recursive: true }));
-  makeFolder(staging);
+  mkdirSync(staging, { recursive: true });
   // If this render is killed, what it leaves must not be committed.
   writeFileSync(join(staging, '.gitignore'), '*\n');
   writeFileSync(join(staging, OUTPUT_MARKER), marker);
-  for (const [index, { folder, write }] of plans.entries()) {
-    onProgress?.(index, plans.length);
-    for (const [path, text] of write) {
-      const file = `${staging}/${folder}/${path}`;
-      makeFolder(dirname(file));
-      writeFileSync(file, text, AS_TEXT);
-    }
-  }
+  stageFiles(staging, plans, onProgress);
 }
 
 function move(from: string, to: string): void {

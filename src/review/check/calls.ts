@@ -1,10 +1,10 @@
 import type { Rendering } from '../../render/pipeline.js';
 import type { FindingSink } from '../finding.js';
 import { callsIn } from '../traffic/calls.js';
-import { lostShare, TrafficModel } from '../traffic/model.js';
+import { lostShare, trafficModelOf } from '../traffic/model.js';
 
 export function checkEndpoints(rendering: Rendering, report: FindingSink): void {
-  const model = new TrafficModel(rendering);
+  const model = trafficModelOf(rendering);
   for (const { call, cluster, host, pods } of callsIn(rendering.mesh).filter(({ call: { implied } }) => !implied)) {
     const { dependency, path, destination } = call;
     const { shares, refusal } = host

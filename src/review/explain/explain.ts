@@ -1,4 +1,4 @@
-import { groupBy, memoize, sum, unique } from '../../base/collections.js';
+import { getOrCreate, groupBy, memoize, sum, unique } from '../../base/collections.js';
 import { type Location, UserError } from '../../base/diagnostics.js';
 import { describePath, type Json, type Path, valueAt } from '../../base/json.js';
 import { didYouMean } from '../../base/wording.js';
@@ -69,6 +69,14 @@ function outcomeOf(match: PolicyMatch, winner: PolicyMatch): string {
   return match.rank === winner.rank
     ? 'lost: a tie goes to the smaller name'
     : `lost: selects it only by ${selectedBy(match)}`;
+}
+
+function policiesOf(decision: Decision | undefined): Account['policies'] {
+  return (decision?.matches ?? []).map((match, _, [winner = match]) => ({
+    name: describe(match.policy),
+    outcome: outcomeOf(match, winner),
+    location: match.policy.locate(),
+  }));
 }
 
 function arithmetic({ matches, demand, schedule }: Decision, cluster: string): string | undefined {
@@ -218,47 +226,48 @@ export class Explainer {
     const variants = this.decisions.get(key) ?? [];
     const varying = varyingFields(variants.map(({ resource }) => resource));
     const originsOf = memoize((placed: PlacedObject) => fieldOrigins(placed, varying));
-    const accounts = clusters.map((cluster) => {
+    const [byText, byParts] = [new Map<string, Account>(), new Map<object | undefined, Map<string, Account>>()];
+    for (const cluster of clusters) {
       const decision = variants.find(({ resource }) => resource.clusters?.has(cluster) ?? true);
       const placed = this.placedIn(cluster).get(key);
-      const { yielded } = placed?.source ?? {};
-      const release = yielded?.releases.get(cluster);
-      const marks = [placed?.preserved && 'protected from pruning', placed?.suspended && 'suspended'].filter(Boolean);
-      const account: Omit<Account, 'clusters'> = {
-        present: placed !== undefined,
-        reason: [
-          placed
-            ? whyPresent(placed, decision, cluster, this.rendering)
-            : whyAbsent(decision, cluster, known.isGenerated, this.rendering),
-          ...marks,
-        ].join('; '),
-        source: (placed?.source ?? decision?.resource ?? known).locate(),
-        release: release && {
-          name: describe(identityOf(release.object)),
-          location: release.source.locate(),
-          origin: yielded?.origin,
-        },
-        policies:
-          decision?.matches.map((match, _, [winner = match]) => ({
-            name: describe(match.policy),
-            outcome: outcomeOf(match, winner),
-            location: match.policy.locate(),
-          })) ?? [],
-        replicas: decision && arithmetic(decision, cluster),
-        fields: placed
-          ? [...(release ? releaseOrigins(release, isSecret(placed.object)) : []), ...originsOf(placed)]
-          : [],
+      const release = placed?.source.yielded?.releases.get(cluster);
+      const reason = placed
+        ? whyPresent(placed, decision, cluster, this.rendering)
+        : whyAbsent(decision, cluster, known.isGenerated, this.rendering);
+      const replicas = decision && arithmetic(decision, cluster);
+      const describeOnce = (): Account => {
+        const marks = [placed?.preserved && 'protected from pruning', placed?.suspended && 'suspended'].filter(Boolean);
+        const account: Account = {
+          clusters: [],
+          present: placed !== undefined,
+          reason: [reason, ...marks].join('; '),
+          source: (placed?.source ?? decision?.resource ?? known).locate(),
+          release: release && {
+            name: describe(identityOf(release.object)),
+            location: release.source.locate(),
+            origin: placed?.source.yielded?.origin,
+          },
+          policies: policiesOf(decision),
+          replicas,
+          fields: placed
+            ? [...(release ? releaseOrigins(release, isSecret(placed.object)) : []), ...originsOf(placed)]
+            : [],
+        };
+        const text = JSON.stringify(account, (_, value: unknown) =>
+          typeof value === 'bigint' ? String(value) : value,
+        );
+        return getOrCreate(byText, text, () => account);
       };
-      return {
-        cluster,
-        account,
-        text: JSON.stringify(account, (_, value: unknown) => (typeof value === 'bigint' ? String(value) : value)),
-      };
-    });
-    const grouped = [...groupBy(accounts, ({ text }) => text).values()].map((alike) => ({
-      clusters: alike.map(({ cluster }) => cluster),
-      ...alike[0].account,
-    }));
-    return { ...identityOf(known.object), accounts: grouped.sort((a, b) => Number(b.present) - Number(a.present)) };
+      // Most clusters have the same account, above all of an object that they lack.
+      const alike = getOrCreate(byParts, placed ?? decision, () => new Map<string, Account>());
+      (release
+        ? describeOnce()
+        : getOrCreate(alike, replicas ? `${reason} ${replicas}` : reason, describeOnce)
+      ).clusters.push(cluster);
+    }
+    return {
+      ...identityOf(known.object),
+      accounts: [...byText.values()].sort((a, b) => Number(b.present) - Number(a.present)),
+    };
   }
 }

@@ -2,7 +2,16 @@ import { memoize, memoizeWeakly, unique } from '../../base/collections.js';
 import { clusterFolder } from '../../model/layout.js';
 import { observedIn, withHealthOf } from '../../model/observed.js';
 import type { PlacedObject } from '../../model/placed.js';
-import { areSameInputs, isStaged, type Pass, PASSES, urgentInputsOf, type Wave, wavesOf, withUrgentInputs } from '../../model/rollout.js';
+import {
+  areSameInputs,
+  isStaged,
+  type Pass,
+  PASSES,
+  urgentInputsOf,
+  type Wave,
+  wavesOf,
+  withUrgentInputs,
+} from '../../model/rollout.js';
 import { byKey } from '../../render/passes/moves.js';
 import { type Passes, passesBetween } from '../../render/passes/passes.js';
 import { type Rendering, runStages } from '../../render/pipeline.js';

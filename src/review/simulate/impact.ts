@@ -1,9 +1,9 @@
-import { getOrCreate, groupBy, sum } from '../../base/collections.js';
+import { getOrCreate, groupBy, sum, unique } from '../../base/collections.js';
 import { listOf } from '../../base/wording.js';
 import { EVERYONE } from '../../render/mesh/services/calls.js';
 import type { Rendering } from '../../render/pipeline.js';
 import { replicasIn } from '../shifts.js';
-import { lostShare, rounded, type Shares, TrafficModel } from '../traffic/model.js';
+import { lostShare, rounded, type Shares, type TrafficModel, trafficModelOf } from '../traffic/model.js';
 import type { Deployed } from '../traffic/targets.js';
 import { type Flow, flowsOf } from './flows.js';
 
@@ -72,13 +72,21 @@ export class ImpactModel {
   readonly flows: readonly Flow[];
   private readonly traffic: TrafficModel;
   private readonly byService: ReadonlyMap<string, readonly Flow[]>;
+  /** By cluster, the places in `flows` of those that start there or lead there. */
+  private readonly byCluster = new Map<string, number[]>();
+  /** The places of those that any outage has something to say of. */
+  private readonly flawed: number[] = [];
   private readonly homes: Homes;
   private readonly workloadHomes: Homes;
 
   constructor(private readonly rendering: Deployed) {
-    this.traffic = new TrafficModel(rendering);
+    this.traffic = trafficModelOf(rendering);
     this.flows = flowsOf(rendering, this.traffic);
     this.byService = groupBy(this.flows, ({ service }) => service);
+    for (const [index, { cluster, reached, shares, unfollowed }] of this.flows.entries()) {
+      for (const name of [cluster, ...reached]) getOrCreate(this.byCluster, name, () => []).push(index);
+      if (unfollowed.length > 0 || lostShare(shares) > 0) this.flawed.push(index);
+    }
     this.workloadHomes = homesOfWorkloads(rendering);
     this.homes = [...rendering.mesh.catalog.byIdentity].map(([identity, services]) => [
       identity,
@@ -110,7 +118,10 @@ export class ImpactModel {
     const { members } = this.rendering.mesh.topology;
     const outside = [...down].filter((name) => !members.has(name));
     const unfollowed = new Set(outside.length > 0 ? [`calls to ${listOf(outside)}, outside the mesh`] : []);
-    for (const flow of this.flows) {
+    const concerned = unique([...this.flawed, ...[...down].flatMap((name) => this.byCluster.get(name) ?? [])])
+      .sort((a, b) => a - b)
+      .map((index) => this.flows[index] as Flow);
+    for (const flow of concerned) {
       const { cluster, host, pods, reached } = flow;
       if (down.has(cluster)) continue;
       const isHit = reached.some((provider) => down.has(provider));
@@ -122,7 +133,7 @@ export class ImpactModel {
     }
     const sharesOf = (flow: Flow): Shares => changed.get(flow)?.after ?? flow.shares;
     const touched = new Set(
-      this.flows.filter((flow) => changed.has(flow) || down.has(flow.cluster)).map(({ service }) => service),
+      concerned.filter((flow) => changed.has(flow) || down.has(flow.cluster)).map(({ service }) => service),
     );
     return {
       flows: [...changed.values()],

@@ -1,4 +1,4 @@
-import { groupBy } from '../../base/collections.js';
+import { groupBy, memoizeWeakly } from '../../base/collections.js';
 import { valueAt } from '../../base/json.js';
 import type { Mesh } from '../../render/mesh/mesh.js';
 import type { GlobalHost } from '../../render/mesh/names/hosts.js';
@@ -18,7 +18,7 @@ export interface ClusterCall {
 }
 
 /** A caller is taken to use its own env of a destination if there is one, and else all. Previews and canaries do not count. */
-export function callsIn({ calls, catalog, hosts, topology }: Mesh): ClusterCall[] {
+export const callsIn = memoizeWeakly(({ calls, catalog, hosts, topology }: Mesh): readonly ClusterCall[] => {
   const hostsOf = groupBy(
     hosts.filter(({ backends }) => backends[0].variant === ''),
     ({ service }) => service.identity,
@@ -51,4 +51,4 @@ export function callsIn({ calls, catalog, hosts, topology }: Mesh): ClusterCall[
     }
   }
   return [...found.values()];
-}
+});

@@ -38,6 +38,9 @@ export class TrafficModel {
   /** By the clusters that are down. Callers in one cluster mostly share an upstream. */
   private readonly settled = memoizeWeakly<ReadonlySet<string>, Map<Upstream, [Endpoint, number][]>>(() => new Map());
 
+  /** By caller, for a time without an outage. */
+  private readonly outcomes = memoizeWeakly<Caller, Map<string, Outcome>>(() => new Map());
+
   /** Without `ejects`, an endpoint that is down keeps its share, whatever the outlier detection. */
   constructor(
     private readonly deployed: Deployed,
@@ -58,6 +61,11 @@ export class TrafficModel {
 
   /** Without a caller, it is any client that is let in. Of several routes that a request may take, the worst counts. */
   follow(cluster: string, host: string, caller: Caller | undefined, down = NOTHING_DOWN): Outcome {
+    const find = (): Outcome => this.worstRoute(cluster, host, caller, down);
+    return caller && down.size === 0 ? getOrCreate(this.outcomes(caller), `${cluster} ${host}`, find) : find();
+  }
+
+  private worstRoute(cluster: string, host: string, caller: Caller | undefined, down: ReadonlySet<string>): Outcome {
     const client = this.deployed.mesh.topology.members.get(cluster);
     if (!client) return { shares: new Map(), unfollowed: [], reached: [] };
     const config = this.upstreams.configOf(client);
@@ -65,6 +73,7 @@ export class TrafficModel {
     const external = this.upstreams.ofExternal(client, host);
     const routes = routesOf(host, external ? undefined : config.routesFor(host, viewer), caller, config);
     const outcomes = routes.map((route) => this.take(route, client, viewer, caller, down));
+    if (outcomes[0] && outcomes.length === 1 && config.filters.length === 0) return outcomes[0];
     const worst = outcomes.reduce((found, next) => (lostShare(next.shares) >= lostShare(found.shares) ? next : found));
     const filters = config.filters.map((filter) => `what ${describeObject(filter)} changes`);
     return {
@@ -102,7 +111,7 @@ export class TrafficModel {
         if (share * admitted > 0) shares.set(provider, (shares.get(provider) ?? 0) + share * part * admitted * 100);
       }
     }
-    return { shares, refusal, unfollowed, reached };
+    return { shares, refusal, unfollowed: unique(unfollowed), reached };
   }
 
   private settle(upstream: Upstream, client: Member, down: ReadonlySet<string>): [Endpoint, number][] {
@@ -135,3 +144,6 @@ export class TrafficModel {
     return sum(admitted.map(({ replicas }) => replicas)) / sum(pods.map(({ replicas }) => replicas));
   }
 }
+
+/** One for each rendering, so that the rules, the outages and the report share its work. */
+export const trafficModelOf = memoizeWeakly((deployed: Deployed) => new TrafficModel(deployed));

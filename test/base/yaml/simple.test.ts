@@ -10,7 +10,10 @@ import { readFiles } from '../../support/files.js';
 function outcome(read, text) {
   const diagnostics = new Diagnostics();
   const documents = read(plainSource('a.yaml', text), diagnostics);
-  return { documents: documents.map(({ value, locate }) => [value, locate(['metadata'])]), found: diagnostics.list() };
+  return {
+    documents: documents.map(({ value, locate }) => [value, locate(['metadata']), locate()]),
+    found: diagnostics.list(),
+  };
 }
 
 const SAMPLE = `# top

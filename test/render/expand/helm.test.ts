@@ -5,7 +5,17 @@ import { diskStore } from '../../../src/render/expand/tools/cache.js';
 import { renderRevision } from '../../../src/render/revisions.js';
 import { scratch, writeFiles } from '../../support/files.js';
 import { cluster, configMap, deployment, namespace, object, only, overriding, placed } from '../../support/objects.js';
-import { chart, everywhere, expanding, fleetWith, OWN, pathWith, release, showing, withOwnCache } from '../../support/releases.js';
+import {
+  chart,
+  everywhere,
+  expanding,
+  fleetWith,
+  OWN,
+  pathWith,
+  release,
+  showing,
+  withOwnCache,
+} from '../../support/releases.js';
 import { refusal, rendered, tryRender } from '../../support/render.js';
 import { fleetRepo } from '../../support/repo.js';
 import { checked } from '../../support/review.js';

@@ -1,6 +1,16 @@
 import { describe, expect, test, vi } from 'vitest';
 import { cluster, configMap, deployment, namespace, object, only, overriding, placed } from '../../support/objects.js';
-import { chart, expanding, fleetWith, pathWith, release, root, showing, source, withOwnCache } from '../../support/releases.js';
+import {
+  chart,
+  expanding,
+  fleetWith,
+  pathWith,
+  release,
+  root,
+  showing,
+  source,
+  withOwnCache,
+} from '../../support/releases.js';
 import { refusal, rendered } from '../../support/render.js';
 import { lacksHelm, lacksKubectl, lacksKustomize } from '../../support/tools.js';
 

@@ -3,7 +3,16 @@ import { describe, expect, test } from 'vitest';
 import { overrideEmbedded } from '../../../src/render/override/embedded.js';
 import { patchJsonText } from '../../../src/render/override/json-text.js';
 import { applyPatch } from '../../../src/render/override/patch.js';
-import { cluster, deployment, namespace, object, overriding, placed, podTemplate, service } from '../../support/objects.js';
+import {
+  cluster,
+  deployment,
+  namespace,
+  object,
+  overriding,
+  placed,
+  podTemplate,
+  service,
+} from '../../support/objects.js';
 import { refusal, rendered } from '../../support/render.js';
 
 const fleetWith = (one, overriders) => [cluster('east'), ...placed([one]), overriding([one], overriders)];

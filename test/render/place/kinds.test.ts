@@ -1,6 +1,15 @@
 import { describe, expect, test } from 'vitest';
 import { readFiles } from '../../support/files.js';
-import { autoscaler, cluster, configMap, deployment, object, placed, podTemplate, service } from '../../support/objects.js';
+import {
+  autoscaler,
+  cluster,
+  configMap,
+  deployment,
+  object,
+  placed,
+  podTemplate,
+  service,
+} from '../../support/objects.js';
 import { refusal, rendered } from '../../support/render.js';
 
 const DIVIDED = { replicaScheduling: { replicaSchedulingType: 'Divided' } };

@@ -1,7 +1,18 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { sum } from '../../../src/base/collections.js';
-import { ACK, cluster, configMap, deployment, object, only, overriding, placed, podTemplate, service } from '../../support/objects.js';
+import {
+  ACK,
+  cluster,
+  configMap,
+  deployment,
+  object,
+  only,
+  overriding,
+  placed,
+  podTemplate,
+  service,
+} from '../../support/objects.js';
 import { refusal, rendered, tryRender } from '../../support/render.js';
 
 const web = (replicas, pod) => deployment('web', { replicas, ...pod });

@@ -2,7 +2,18 @@ import { Application, ApplicationSet } from '@kubernetes-models/argo-cd/argoproj
 import { Kustomization } from '@kubernetes-models/flux-cd/kustomize.toolkit.fluxcd.io/v1';
 import { GitRepository } from '@kubernetes-models/flux-cd/source.toolkit.fluxcd.io/v1';
 import { describe, expect, test } from 'vitest';
-import { ACK, autoscaler, cluster, configMap, deployment, fleet, object, only, placed, synced } from '../../support/objects.js';
+import {
+  ACK,
+  autoscaler,
+  cluster,
+  configMap,
+  deployment,
+  fleet,
+  object,
+  only,
+  placed,
+  synced,
+} from '../../support/objects.js';
 import { refusal, rendered } from '../../support/render.js';
 
 const clusters = [cluster('east'), cluster('west'), cluster('edge', { syncMode: 'Pull' })];

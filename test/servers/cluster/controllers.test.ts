@@ -3,7 +3,18 @@ import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { renderToDisk } from '../../../src/index.js';
 import { writeFiles } from '../../support/files.js';
 import { startGuard } from '../../support/guard.js';
-import { autoscaler, cluster, configMap, deployment, namespace, object, placed, podTemplate, service, synced } from '../../support/objects.js';
+import {
+  autoscaler,
+  cluster,
+  configMap,
+  deployment,
+  namespace,
+  object,
+  placed,
+  podTemplate,
+  service,
+  synced,
+} from '../../support/objects.js';
 import { freePort, until } from '../../support/processes.js';
 import { rendered } from '../../support/render.js';
 import { claim } from '../../support/repo.js';

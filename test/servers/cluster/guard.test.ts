@@ -3,7 +3,16 @@ import { renderToDisk } from '../../../src/index.js';
 import { scratch, writeFiles } from '../../support/files.js';
 import { startGitServer } from '../../support/git-server.js';
 import { startGuard } from '../../support/guard.js';
-import { autoscaler, cluster, configMap, deployment, fleet, namespace, placed, service } from '../../support/objects.js';
+import {
+  autoscaler,
+  cluster,
+  configMap,
+  deployment,
+  fleet,
+  namespace,
+  placed,
+  service,
+} from '../../support/objects.js';
 import { freePort, until } from '../../support/processes.js';
 import { rendered } from '../../support/render.js';
 import { commitAll, git } from '../../support/tools.js';

@@ -1,5 +1,14 @@
 import { getOrCreate, groupBy, unique } from '../../../base/collections.js';
-import { child, isObject, type JsonObject, listAt, objectAt, stringAt, toJsonText, valueAt } from '../../../base/json.js';
+import {
+  child,
+  isObject,
+  type JsonObject,
+  listAt,
+  objectAt,
+  stringAt,
+  toJsonText,
+  valueAt,
+} from '../../../base/json.js';
 import { FLUX_SYSTEM, OWN_SOURCE, SOURCE_GROUP } from '../../../model/flux.js';
 import { describeObject, keyOf, type KubeObject } from '../../../model/kube/identity.js';
 import { KUSTOMIZATION_FILE } from '../../../model/layout.js';

@@ -1,6 +1,17 @@
 import { posix } from 'node:path';
 import { unique } from '../../../base/collections.js';
-import { child, isObject, type Json, type JsonObject, listAt, mergeDeep, objectAt, stringAt, toJsonText, valueAt } from '../../../base/json.js';
+import {
+  child,
+  isObject,
+  type Json,
+  type JsonObject,
+  listAt,
+  mergeDeep,
+  objectAt,
+  stringAt,
+  toJsonText,
+  valueAt,
+} from '../../../base/json.js';
 import { normalizeText } from '../../../base/text.js';
 import { parseValues } from '../../../base/yaml/read.js';
 import type { KubeObject, Labels } from '../../../model/kube/identity.js';

@@ -1,5 +1,14 @@
 import { posix } from 'node:path';
-import { child, type Json, type JsonObject, listAt, objectAt, type Path, stringAt, valueAt } from '../../../base/json.js';
+import {
+  child,
+  type Json,
+  type JsonObject,
+  listAt,
+  objectAt,
+  type Path,
+  stringAt,
+  valueAt,
+} from '../../../base/json.js';
 import { parseValues } from '../../../base/yaml/read.js';
 import { HELM_RELEASE, RELEASE_OPTIONS } from '../../../model/flux.js';
 import type { KubeObject } from '../../../model/kube/identity.js';

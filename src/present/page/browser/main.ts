@@ -3,7 +3,15 @@ import { button, byId, html, paged } from './dom.js';
 import { drawPicture, MOST_ARROWS } from './picture.js';
 import { drawReplicas } from './replicas.js';
 
-const data = JSON.parse(byId('data').textContent) as PageData;
+async function unpacked(base64: string): Promise<PageData> {
+  const bytes = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
+  return (await new Response(
+    new Blob([bytes]).stream().pipeThrough(new DecompressionStream('gzip')),
+  ).json()) as PageData;
+}
+
+const given = JSON.parse(byId('data').textContent) as PageData | string;
+const data = typeof given === 'string' ? await unpacked(given) : given;
 const allClusters = data.regions.flatMap(({ clusters }) => clusters);
 const [search, chosen] = [byId('search') as HTMLInputElement, byId('service') as HTMLSelectElement];
 const switches = new Map<string, HTMLElement>();

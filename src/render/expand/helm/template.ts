@@ -1,6 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UserError } from '../../../base/diagnostics.js';
-import { describePath, firstDifference, isObject, isSameJson, type Json, type JsonObject, toJsonText } from '../../../base/json.js';
+import {
+  describePath,
+  firstDifference,
+  isObject,
+  isSameJson,
+  type Json,
+  type JsonObject,
+  toJsonText,
+} from '../../../base/json.js';
 import { escapeForYaml } from '../../../base/yaml/write.js';
 import { describeObject, type KubeObject } from '../../../model/kube/identity.js';
 import type { Capabilities, Workshop } from '../context.js';

@@ -1,6 +1,17 @@
 import { posix } from 'node:path';
 import { Diagnostics, isError, type Location, UserError } from '../../../base/diagnostics.js';
-import { describePath, isObject, type Json, type JsonObject, listAt, type Path, stringAt, toJsonText, valueAt, withValue } from '../../../base/json.js';
+import {
+  describePath,
+  isObject,
+  type Json,
+  type JsonObject,
+  listAt,
+  type Path,
+  stringAt,
+  toJsonText,
+  valueAt,
+  withValue,
+} from '../../../base/json.js';
 import { MAX_SOURCE_BYTES } from '../../../base/limits.js';
 import type { YamlDocument } from '../../../base/origin.js';
 import { normalizeText } from '../../../base/text.js';
@@ -18,7 +29,15 @@ import type { Source, Workshop } from '../context.js';
 import { remoteSource } from '../sources.js';
 import { decompress } from '../vendored/archive.js';
 import { remoteOf } from './addresses.js';
-import { folded, hasMergeKey, KUSTOMIZATION_KEYS, OF_KUSTOMIZATION, OF_PLUGIN, referencesIn, type Role } from './references.js';
+import {
+  folded,
+  hasMergeKey,
+  KUSTOMIZATION_KEYS,
+  OF_KUSTOMIZATION,
+  OF_PLUGIN,
+  referencesIn,
+  type Role,
+} from './references.js';
 import { kustomizationsIn, scanFolder } from './scan.js';
 
 export interface Place {

@@ -1,6 +1,17 @@
 import { posix } from 'node:path';
 import { type Diagnostic, UserError } from '../../../base/diagnostics.js';
-import { describePath, firstDifference, isSameJson, type JsonObject, listAt, objectAt, stringAt, toJsonText, valueAt, withoutValue } from '../../../base/json.js';
+import {
+  describePath,
+  firstDifference,
+  isSameJson,
+  type JsonObject,
+  listAt,
+  objectAt,
+  stringAt,
+  toJsonText,
+  valueAt,
+  withoutValue,
+} from '../../../base/json.js';
 import { SOURCE_GROUP } from '../../../model/flux.js';
 import { annotationsOf, describeObject, type KubeObject, labelsOf } from '../../../model/kube/identity.js';
 import { readText } from '../../trees/text.js';

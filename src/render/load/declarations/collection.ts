@@ -9,7 +9,13 @@ import { OBSERVED_FORMAT } from '../../../model/observed.js';
 import { Remarks } from '../../../model/remarks.js';
 import type { ObjectDocument } from '../documents.js';
 import { checkCluster, checkQuota, checkSettings } from './fleet-rules.js';
-import { checkConnectionConfig, checkExternalService, checkFederation, checkObservedPeers, checkTrafficPolicy } from './mesh-rules.js';
+import {
+  checkConnectionConfig,
+  checkExternalService,
+  checkFederation,
+  checkObservedPeers,
+  checkTrafficPolicy,
+} from './mesh-rules.js';
 import { checkOverride } from './override-rules.js';
 import { withPreset } from './presets.js';
 import { checkPropagation } from './propagation-rules.js';

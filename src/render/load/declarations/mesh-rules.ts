@@ -2,7 +2,15 @@ import { X509Certificate } from 'node:crypto';
 import { sum } from '../../../base/collections.js';
 import { parseDuration } from '../../../base/duration.js';
 import { objectAt, type Path, stringAt } from '../../../base/json.js';
-import type { Cluster, ConnectionConfig, ExternalService, Federation, FleetSettings, ObservedState, TrafficPolicy } from '../../../model/fleet.js';
+import type {
+  Cluster,
+  ConnectionConfig,
+  ExternalService,
+  Federation,
+  FleetSettings,
+  ObservedState,
+  TrafficPolicy,
+} from '../../../model/fleet.js';
 import { isAddress, isHostName, overlap, parseCidr } from '../../../model/kube/network.js';
 import { partsOf } from '../../../model/policy-parts.js';
 import type { Remarks } from '../../../model/remarks.js';

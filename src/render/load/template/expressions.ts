@@ -4,8 +4,28 @@ import { Spelled } from '../../../base/spelled.js';
 import { didYouMean } from '../../../base/wording.js';
 import { applyFilter, testNamed } from './builtins.js';
 import { calculate, compare, contains, leftToRight, toNumber } from './operators.js';
-import { AlreadyReported, BROKEN, type Budget, Callable, isTrue, type Keywords, toText, type Variables } from './runtime.js';
-import { type Arguments, type Body, type CallNode, type Expression, type Filter, type Lookup, type MacroParts, type Pair, spell, type Test } from './syntax.js';
+import {
+  AlreadyReported,
+  BROKEN,
+  type Budget,
+  Callable,
+  isTrue,
+  type Keywords,
+  toText,
+  type Variables,
+} from './runtime.js';
+import {
+  type Arguments,
+  type Body,
+  type CallNode,
+  type Expression,
+  type Filter,
+  type Lookup,
+  type MacroParts,
+  type Pair,
+  spell,
+  type Test,
+} from './syntax.js';
 
 /** What an expression needs from the statement that it is in. */
 export interface Context {

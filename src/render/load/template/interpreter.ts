@@ -8,7 +8,20 @@ import type { TemplateLibrary } from './library.js';
 import { compare } from './operators.js';
 import { Output } from './output.js';
 import { AlreadyReported, BROKEN, Budget, Callable, isTrue, LimitError, toText, Variables } from './runtime.js';
-import { type Block, type Expression, type FromImport, type Import, locationIn, type Loop, type MacroParts, type Position, spell, type Statement, type Switch, type Template } from './syntax.js';
+import {
+  type Block,
+  type Expression,
+  type FromImport,
+  type Import,
+  locationIn,
+  type Loop,
+  type MacroParts,
+  type Position,
+  spell,
+  type Statement,
+  type Switch,
+  type Template,
+} from './syntax.js';
 
 // Nunjucks would compile a template to JavaScript, and its compiler lets a template's text into that code.
 // Walking its syntax tree instead leaves a template nothing to escape to.

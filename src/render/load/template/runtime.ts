@@ -1,6 +1,12 @@
 import { UserError } from '../../../base/diagnostics.js';
 import { isObject } from '../../../base/json.js';
-import { MAX_NESTING, MAX_TEMPLATE_WORK_BYTES, MAX_TEXT_BYTES, MAX_TEXT_LABEL, MEBIBYTE } from '../../../base/limits.js';
+import {
+  MAX_NESTING,
+  MAX_TEMPLATE_WORK_BYTES,
+  MAX_TEXT_BYTES,
+  MAX_TEXT_LABEL,
+  MEBIBYTE,
+} from '../../../base/limits.js';
 import { Spelled, unspelled } from '../../../base/spelled.js';
 
 /** Ends the whole expansion, where another error ends only its statement. */

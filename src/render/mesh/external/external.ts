@@ -10,7 +10,14 @@ import { type Additions, causeAt, generate } from '../additions.js';
 import type { HostClaims } from '../names/hosts.js';
 import type { Member, Topology } from '../services/topology.js';
 import { holdsPassword, mentions, rewriteConnection } from './connection.js';
-import { consumerObjects, egressPolicy, LOCAL_PORT, localHostsOf, providerObjects, publicHost } from './external-objects.js';
+import {
+  consumerObjects,
+  egressPolicy,
+  LOCAL_PORT,
+  localHostsOf,
+  providerObjects,
+  publicHost,
+} from './external-objects.js';
 import { accountsOf, namespacesOf } from './users.js';
 
 function checkConnection({ spec: { connection = {} } }: ExternalService, remarks: Remarks): void {

@@ -1,7 +1,15 @@
 import { unique } from '../../../base/collections.js';
 import type { Diagnostics } from '../../../base/diagnostics.js';
 import { type JsonObject, withValue } from '../../../base/json.js';
-import { annotationsOf, describeObject, groupOf, identityKey, type KubeObject, type Labels, labelsOf } from '../../../model/kube/identity.js';
+import {
+  annotationsOf,
+  describeObject,
+  groupOf,
+  identityKey,
+  type KubeObject,
+  type Labels,
+  labelsOf,
+} from '../../../model/kube/identity.js';
 import { type Additions, causeAt, generate, manifest, NETWORKING, setBy } from '../additions.js';
 import { ISTIO_NAMESPACE, type Member, NETWORK_LABEL, type Site, type Topology } from '../services/topology.js';
 

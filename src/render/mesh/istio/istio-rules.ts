@@ -1,7 +1,17 @@
 import { sum } from '../../../base/collections.js';
 import type { Diagnostics } from '../../../base/diagnostics.js';
 import { parseDuration } from '../../../base/duration.js';
-import { child, describePath, type Json, type JsonObject, listAt, objectAt, type Path, stringAt, valueAt } from '../../../base/json.js';
+import {
+  child,
+  describePath,
+  type Json,
+  type JsonObject,
+  listAt,
+  objectAt,
+  type Path,
+  stringAt,
+  valueAt,
+} from '../../../base/json.js';
 import { describeObject, groupOf, type KubeObject } from '../../../model/kube/identity.js';
 import { isAddress, isHostName } from '../../../model/kube/network.js';
 import { type ClusterObjects, lastChangeOf, type PlacedObject } from '../../../model/placed.js';

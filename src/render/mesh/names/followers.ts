@@ -1,5 +1,14 @@
 import { getOrCreate, groupBy } from '../../../base/collections.js';
-import { isObject, type Json, type JsonObject, listAt, objectAt, stringAt, valueAt, withValue } from '../../../base/json.js';
+import {
+  isObject,
+  type Json,
+  type JsonObject,
+  listAt,
+  objectAt,
+  stringAt,
+  valueAt,
+  withValue,
+} from '../../../base/json.js';
 import { annotationsOf, describeObject, type KubeObject, labelsOf } from '../../../model/kube/identity.js';
 import { fitName } from '../../../model/kube/names.js';
 import type { PlacedObject } from '../../../model/placed.js';

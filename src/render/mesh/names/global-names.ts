@@ -12,7 +12,15 @@ import { type Calls, EVERYONE } from '../services/calls.js';
 import type { Catalog, MeshService } from '../services/catalog.js';
 import { ISTIO_NAMESPACE, type Site, type Topology } from '../services/topology.js';
 import { ENV_KEY, principalOf } from '../services/workloads.js';
-import { type BackendsInUse, backendsInUse, type Endpoint, endpointsBehindGateways, endpointsOf, serviceAddress, withSpares } from './endpoints.js';
+import {
+  type BackendsInUse,
+  backendsInUse,
+  type Endpoint,
+  endpointsBehindGateways,
+  endpointsOf,
+  serviceAddress,
+  withSpares,
+} from './endpoints.js';
 import { copyOf, type Follower } from './followers.js';
 import type { GlobalHost } from './hosts.js';
 import { isListed, localitySetting, type Plan, planOf, regionsOf } from './locality.js';

@@ -1,6 +1,13 @@
 import { compareText, getOrCreate } from '../../../base/collections.js';
 import { objectAt } from '../../../base/json.js';
-import { annotationsOf, groupKindOf, identityKey, type KubeObject, type Labels, labelsOf } from '../../../model/kube/identity.js';
+import {
+  annotationsOf,
+  groupKindOf,
+  identityKey,
+  type KubeObject,
+  type Labels,
+  labelsOf,
+} from '../../../model/kube/identity.js';
 import type { PlacedObject } from '../../../model/placed.js';
 
 export const IGNORE = 'admiral.io/ignore';

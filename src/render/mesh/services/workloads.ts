@@ -1,6 +1,13 @@
 import { type JsonObject, objectAt, stringAt, valueAt } from '../../../base/json.js';
 import type { Interpreters } from '../../../model/interpreters.js';
-import { annotationsOf, groupKindOf, type KubeObject, type Labels, labelsOf, labelValue } from '../../../model/kube/identity.js';
+import {
+  annotationsOf,
+  groupKindOf,
+  type KubeObject,
+  type Labels,
+  labelsOf,
+  labelValue,
+} from '../../../model/kube/identity.js';
 import type { PlacedObject } from '../../../model/placed.js';
 import { IGNORE, type Inventory } from './inventory.js';
 import type { Member } from './topology.js';

@@ -1,5 +1,15 @@
 import { distinct, type Field, type Format } from './field.js';
-import { checkPort, checkQuantity, dataKey, dnsLabel, dnsName, labelKey, portName, PROTOCOLS, relativePath } from './formats.js';
+import {
+  checkPort,
+  checkQuantity,
+  dataKey,
+  dnsLabel,
+  dnsName,
+  labelKey,
+  portName,
+  PROTOCOLS,
+  relativePath,
+} from './formats.js';
 
 const variableName: Format = { pattern: /^[ -<>-~]+$/, help: 'Use printable ASCII characters other than "=".' };
 

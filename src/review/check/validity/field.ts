@@ -1,3 +1,4 @@
+import { memoize } from '../../../base/collections.js';
 import { child, describePath, isObject, type Json, type Path } from '../../../base/json.js';
 import { listOf } from '../../../base/wording.js';
 import type { SchemaProblem } from '../schema-errors.js';
@@ -6,6 +7,8 @@ export interface Format {
   readonly pattern: { test: (text: string) => boolean };
   readonly help: string;
 }
+
+const stepsIn = memoize((patterns: string) => patterns.split(/\s+/).map((pattern) => pattern.split('.')));
 
 const either = (words: readonly string[]): string => listOf(words, 12).replace(/ and (?=\S+$)/, ' or ');
 
@@ -54,9 +57,16 @@ export class Field {
 
   /** Those that are there, of some paths with spaces between them. In a path, `*` is each item of a list. */
   all(patterns: string): Field[] {
-    const step = (fields: Field[], key: string): Field[] =>
-      fields.flatMap((field) => (key === '*' ? field.items : field.at(key))).filter(({ value }) => value !== undefined);
-    return patterns.split(/\s+/).flatMap((pattern) => pattern.split('.').reduce(step, [this]));
+    const found: Field[] = [];
+    const follow = (field: Field, steps: readonly string[], depth: number): void => {
+      const key = steps[depth];
+      if (field.value === undefined) return;
+      if (key === undefined) found.push(field);
+      else if (key === '*') for (const item of field.items) follow(item, steps, depth + 1);
+      else if (child(field.value, key) !== undefined) follow(field.at(key), steps, depth + 1);
+    };
+    for (const steps of stepsIn(patterns)) follow(this, steps, 0);
+    return found;
   }
 
   refuse(words: string, remedy = 'Correct it.'): void {

@@ -1,6 +1,18 @@
 import { isIP } from 'node:net';
 import { distinct, type Field } from './field.js';
-import { absolutePath, address, addressRange, checkLabels, checkPort, checkSelector, dnsLabel, dnsName, hostName, labelKey, PROTOCOLS } from './formats.js';
+import {
+  absolutePath,
+  address,
+  addressRange,
+  checkLabels,
+  checkPort,
+  checkSelector,
+  dnsLabel,
+  dnsName,
+  hostName,
+  labelKey,
+  PROTOCOLS,
+} from './formats.js';
 
 function checkServicePorts(spec: Field, type: string): void {
   const ports = spec.all('ports.*');

@@ -1,6 +1,16 @@
 import { checkContainer, checkResources, checkSecurity } from './containers.js';
 import { distinct, type Field } from './field.js';
-import { address, checkExpression, checkLabels, checkLabelsAndAnnotations, checkSelector, dnsLabel, dnsName, labelKey, labelValue } from './formats.js';
+import {
+  address,
+  checkExpression,
+  checkLabels,
+  checkLabelsAndAnnotations,
+  checkSelector,
+  dnsLabel,
+  dnsName,
+  labelKey,
+  labelValue,
+} from './formats.js';
 import { checkVolume } from './volumes.js';
 
 const [REQUIRED, PREFERRED] = ['required', 'preferred'].map(

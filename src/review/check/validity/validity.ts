@@ -5,9 +5,29 @@ import { Field, type Format } from './field.js';
 import { checkLabelsAndAnnotations, dnsLabel, dnsName, labelKey } from './formats.js';
 import { checkIngress, checkNetworkPolicy, checkService } from './network.js';
 import { checkPodSpec, checkPodTemplate } from './pods.js';
-import { checkBinding, checkConfigMap, checkDefinition, checkLimitRange, checkPriorityClass, checkQuota, checkRole, checkSecret, checkStorageClass, checkWebhooks } from './settings.js';
+import {
+  checkBinding,
+  checkConfigMap,
+  checkDefinition,
+  checkLimitRange,
+  checkPriorityClass,
+  checkQuota,
+  checkRole,
+  checkSecret,
+  checkStorageClass,
+  checkWebhooks,
+} from './settings.js';
 import { checkClaimSpec, checkPersistentVolume } from './volumes.js';
-import { checkAutoscaler, checkBudget, checkCronJob, checkDaemonSet, checkDeployment, checkJob, checkPodSet, checkStatefulSet } from './workloads.js';
+import {
+  checkAutoscaler,
+  checkBudget,
+  checkCronJob,
+  checkDaemonSet,
+  checkDeployment,
+  checkJob,
+  checkPodSet,
+  checkStatefulSet,
+} from './workloads.js';
 
 // The API server's rules beyond its schemas. Where releases differ the most lenient holds, as a false error costs more
 // than a miss. `test:cluster` holds them to a real server.
