@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 
-export const COMMAND = fileURLToPath(new URL('../src/cli/main.js', import.meta.url));
+export const COMMAND = fileURLToPath(new URL('../cli/main.js', import.meta.url));
 export const ROUNDS = Number(process.env.ROUNDS ?? 5);
 
 export function percentile(values: readonly number[], share: number): number {

@@ -24,7 +24,7 @@ COPY package.json ./
 COPY policies policies
 COPY schemas schemas
 COPY starter starter
-ENTRYPOINT ["node", "/app/dist/src/cli/main.js"]
+ENTRYPOINT ["node", "/app/dist/cli/main.js"]
 
 FROM base AS guard
 COPY --from=build /app/guard .

@@ -3,7 +3,7 @@ import { readdirSync } from 'node:fs';
 import { devNull } from 'node:os';
 import { resolve } from 'node:path';
 
-export const COMMAND = resolve('dist/src/cli/main.js');
+export const COMMAND = resolve('dist/cli/main.js');
 
 /** The built command, as a user runs it. */
 export function fleetmoor(args, options = {}) {
