@@ -16,7 +16,7 @@ spec:
         - name: render
           image: registry.example.com/fleetmoor:1-cli # webhook/Dockerfile, with --target cli
           # Kubernetes counts from 0, and shards from 1.
-          command: [sh, -c, 'node /app/dist/src/cli/main.js render /fleet --shard "$((JOB_COMPLETION_INDEX + 1))/4"']
+          command: [sh, -c, 'node /app/dist/cli/main.js render /fleet --shard "$((JOB_COMPLETION_INDEX + 1))/4"']
           resources:
             requests: { cpu: '1', memory: 1Gi }
           volumeMounts:

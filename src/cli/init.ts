@@ -6,7 +6,7 @@ import { systemReason } from '../base/files/system-error.js';
 import { checkoutAround } from '../base/git/repo-folder.js';
 import { listOf } from '../base/wording.js';
 import { writeYaml } from '../base/yaml/write.js';
-import { fitName } from '../model/kube/names.js';
+import { dashed, fitName } from '../model/kube/names.js';
 import { DEFAULT_OUTPUT } from '../model/layout.js';
 import { EXIT, type ExitCode, print } from './console.js';
 
@@ -15,8 +15,7 @@ const WORKFLOW = join('.github', 'workflows', 'fleetmoor.yml');
 const scalar = (text: string): string => writeYaml(text).trimEnd();
 
 function nameFor(folder: string): string {
-  const name = folder.toLowerCase().replace(/[^a-z0-9]+/g, '-');
-  return fitName(name.replace(/^-|-$/g, ''), 40) || 'my-fleet';
+  return fitName(dashed(folder), 40) || 'my-fleet';
 }
 
 /** Paths count from the root of the repo, and fleets that share a repo must differ in name. */

@@ -1,5 +1,6 @@
 import type { FleetSettings } from './fleet.js';
 import { annotationsOf, groupKindOf, type KubeObject, labelsOf } from './kube/identity.js';
+import { dashed } from './kube/names.js';
 
 // Flux's own kinds declare charts and kustomizations, whichever tool syncs.
 
@@ -39,13 +40,7 @@ export function isExpanded(object: KubeObject, settings: FleetSettings | undefin
 
 /** What to add so that a chart's or a kustomization's folder is read, as a remedy. */
 export function howToExpand(kind: 'HelmRelease' | 'Kustomization', folder: string): string {
-  const name =
-    folder
-      .split('/')
-      .at(-1)
-      ?.toLowerCase()
-      .replace(/[^a-z0-9]+/g, '-')
-      .replace(/^-|-$/g, '') || 'app';
+  const name = dashed(folder.split('/').at(-1) ?? '') || 'app';
   const [path, sourceRef] = [
     JSON.stringify(`./${folder}`),
     `sourceRef: {kind: GitRepository, name: ${OWN_SOURCE.name}}`,

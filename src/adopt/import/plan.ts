@@ -2,7 +2,7 @@ import type { JsonObject } from '../../base/json.js';
 import { FLEETMOOR_API } from '../../model/declaration-kinds.js';
 import { FLUX_SYSTEM, KUSTOMIZATION, OWN_SOURCE } from '../../model/flux.js';
 import type { KubeObject, Labels } from '../../model/kube/identity.js';
-import { fitName } from '../../model/kube/names.js';
+import { dashed, fitName } from '../../model/kube/names.js';
 import type { FleetSpec } from '../../model/schema/fleet.js';
 import type { Files } from '../../render/trees/memory-tree.js';
 
@@ -47,15 +47,7 @@ export interface Plan {
 }
 
 export function dnsLabel(text: string): string {
-  return (
-    fitName(
-      text
-        .toLowerCase()
-        .replace(/[^a-z0-9]+/g, '-')
-        .replace(/^-|-$/g, ''),
-      63,
-    ) || 'default'
-  );
+  return fitName(dashed(text), 63) || 'default';
 }
 
 /** Gives each name once, and then with a number. */

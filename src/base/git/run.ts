@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { Unreadable, UserError } from '../diagnostics.js';
+import { withoutCredentials } from '../text.js';
 
 /** Git's way to say "no". Any other code but 0 means that it could not tell. */
 const NO = 1;
@@ -14,7 +15,7 @@ export class GitError extends Unreadable {
     said: string,
     readonly exitCode?: number,
   ) {
-    const words = said.replace(/\/\/[^/\s]*@/g, '//').trim();
+    const words = withoutCredentials(said).trim();
     const command = args.find((arg, index) => !arg.startsWith('-') && args[index - 1] !== '-c') ?? '';
     super(
       `git ${command} failed: ${words}`,

@@ -34,3 +34,11 @@ export function fitName(name: string, most: number): string {
   const hash = shortHash(name);
   return `${name.slice(0, most - hash.length - 1).replace(/[-.]+$/, '')}-${hash}`;
 }
+
+/** With only what a DNS label may hold, but of any length, or empty. */
+export function dashed(text: string): string {
+  return text
+    .toLowerCase()
+    .replace(/[^a-z0-9]+/g, '-')
+    .replace(/^-|-$/g, '');
+}

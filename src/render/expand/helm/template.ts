@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { memoize, memoizeWeakly } from '../../../base/collections.js';
 import { UserError } from '../../../base/diagnostics.js';
 import {
   describePath,
@@ -33,18 +34,15 @@ export interface Installation {
   readonly areHooksOff: boolean;
 }
 
-const mentions = new WeakMap<Chart, Map<string, boolean>>();
-
-function chartMentions(chart: Chart, word: string): boolean {
-  const known = mentions.get(chart) ?? new Map<string, boolean>();
-  const has = (bytes: Uint8Array): boolean => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).includes(word);
-  mentions.set(chart, known.set(word, known.get(word) ?? [...chart.files.values()].some(has)));
-  return known.get(word) === true;
-}
+const mentionsOf = memoizeWeakly(({ files }: Chart) =>
+  memoize((word: string) =>
+    [...files.values()].some((bytes) => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).includes(word)),
+  ),
+);
 
 /** A value can be a template too. */
 function mayUse({ chart, values, settings }: Installation, word: string): boolean {
-  return chartMentions(chart, word) || toJsonText([values, ...settings]).includes(word);
+  return mentionsOf(chart)(word) || toJsonText([values, ...settings]).includes(word);
 }
 
 /** One that does not ask gives the same objects whatever the cluster serves. */

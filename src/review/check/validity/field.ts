@@ -8,6 +8,7 @@ export interface Format {
   readonly help: string;
 }
 
+const wordsIn = memoize((words: string) => words.split(' '));
 const stepsIn = memoize((patterns: string) => patterns.split(/\s+/).map((pattern) => pattern.split('.')));
 
 const either = (words: readonly string[]): string => listOf(words, 12).replace(/ and (?=\S+$)/, ' or ');
@@ -91,8 +92,9 @@ export class Field {
   }
 
   oneOf(words: string): this {
-    const allowed = words.split(' ');
-    return this.refuseIf(this.text !== '' && !allowed.includes(this.text), `must be ${either(allowed)}`);
+    const allowed = wordsIn(words);
+    if (this.text !== '' && !allowed.includes(this.text)) this.refuse(`must be ${either(allowed)}`);
+    return this;
   }
 
   /** For a field that the server tells from its absence even when it is empty. */
@@ -112,10 +114,12 @@ export class Field {
 
   /** A map that is there has just one of these fields. */
   hasOne(keys: string, mayHaveNone = false): this {
-    const names = keys.split(' ');
+    if (!isObject(this.value)) return this;
+    const names = wordsIn(keys);
     const given = names.filter((key) => this.at(key).isSet).length;
-    const isWrong = isObject(this.value) && (given > 1 || (given === 0 && !mayHaveNone));
-    return this.refuseIf(isWrong, `must have ${given > 1 ? 'only ' : ''}one of ${either(names)}`);
+    if (given > 1 || (given === 0 && !mayHaveNone))
+      this.refuse(`must have ${given > 1 ? 'only ' : ''}one of ${either(names)}`);
+    return this;
   }
 }
 
