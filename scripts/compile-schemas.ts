@@ -17,14 +17,13 @@ function compile(schema: string, file: string): void {
     meta: false,
     inlineRefs: false,
     unicodeRegExp: false,
-    // No length limit tells a pair of surrogates from one character, and this way a validator requires nothing.
-    unicode: false,
-    logger: false,
     ownProperties: true,
     code: { source: true },
   });
   mkdirSync(dirname(file), { recursive: true });
-  writeFileSync(file, standalone.default(ajv, ajv.compile(JSON.parse(schema) as object)));
+  const code = standalone.default(ajv, ajv.compile(JSON.parse(schema) as object));
+  // The built Action has no packages to require from.
+  writeFileSync(file, code.replaceAll('require("ajv/dist/runtime/ucs2length").default', '(text) => [...text].length'));
 }
 
 const schemas = schemaFiles();

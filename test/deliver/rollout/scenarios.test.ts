@@ -7,11 +7,11 @@ import { formatRollout } from '../../../src/present/rollout.js';
 import { renderRevision } from '../../../src/render/revisions.js';
 import { readFiles, writeFiles } from '../../support/files.js';
 import { calls, member } from '../../support/mesh.js';
-import { cluster, configMap, deployment, only, placed } from '../../support/objects.js';
+import { cluster, configMap, deployment, object, only, placed } from '../../support/objects.js';
 import { rendered } from '../../support/render.js';
 import { claim, errorsOf, settings, waiver } from '../../support/repo.js';
 import { CANARY, CRASHING, live, stagedRepo, staging, web } from '../../support/staged.js';
-import { fleetmoor, git, GIT_ENV } from '../../support/tools.js';
+import { fleetmoor, git, GIT_ENV, lacksHelm } from '../../support/tools.js';
 import { divided } from './model-fleet.js';
 
 vi.mock('../../../src/clusters/look.js', () => ({
@@ -448,6 +448,45 @@ test('15: a held cluster is judged by its own commit, and nobody renders over it
     ['the Fleet has no rollout'],
   ]);
 });
+
+test('15: status tries what it would record on the held commits too', async () => {
+  const capacity = (pods) => observed({ east: { free: { pods } }, west: { free: { pods: '0' } } });
+  const repo = await stagedRepo({
+    ...web('app:1', { replicaScheduling: { weightPreference: { dynamicWeight: 'AvailableReplicas' } } }),
+    ...capacity('9'),
+  });
+  await repo.merge(web('app:2'));
+  const trial = async (pods) =>
+    asHeld(repo.work, 'origin', 'written')(await renderRevision(writeFiles(capacity(pods), repo.work), undefined));
+  const [roomy, full] = [await trial('5'), await trial('1')];
+  expect(roomy.rendering.objects.get('east').map(({ object }) => object.spec?.replicas)).toContain(2);
+  expect([full.rendering, errorsOf({ ...full, findings: [] })]).toEqual([
+    undefined,
+    [expect.stringMatching(/the pinned commit \w+ cannot be rendered.*cannot place/)],
+  ]);
+});
+
+test.skipIf(lacksHelm)(
+  'a held cluster keeps the chart of its own commit, also when an urgent input renders it anew',
+  async () => {
+    const chart = (image) => ({
+      'chart/Chart.yaml': 'apiVersion: v2\nname: web\nversion: 1.0.0\n',
+      'chart/templates/web.yaml': [deployment('shop/web', { container: { image } })],
+    });
+    const release = object('helm.toolkit.fluxcd.io/v2', 'HelmRelease', 'shop/web', {
+      spec: { chart: { spec: { chart: './chart', sourceRef: { kind: 'GitRepository', name: 'fleet' } } } },
+    });
+    const expanding = (guard) => staging({}, { expand: ['HelmRelease'], guard });
+    const repo = await stagedRepo({ ...expanding({}), ...chart('app:1'), 'web.yaml': placed([release]) });
+    await repo.merge(chart('app:2'));
+    await repo.advance();
+    await repo.merge(expanding({ breakGlass: { groups: ['oncall'] } }));
+    expect([repo.published.clusters, repo.images()]).toEqual([
+      ['east', 'west'],
+      ['app:2', 'app:1'],
+    ]);
+  },
+);
 
 test('a commit that changes no folder still becomes the one that failover starts from', async () => {
   const repo = await stagedRepo(web('app:1', only('west')));

@@ -42,7 +42,7 @@ describe('failover', () => {
     const result = await rendered([...shared, ...app('orders', ['west', 'east', 'north'])]);
     expect(seen(result, 'west', 'address', 'network')).toEqual([
       'east.gw.example.com one-east',
-      'north.gw.example.com north',
+      'north.gw.example.com north-gateway',
       'orders.shop.svc.cluster.local ',
     ]);
   });

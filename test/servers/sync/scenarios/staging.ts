@@ -71,6 +71,17 @@ export function staging(rig) {
       rig.edge.kubeconfig,
     ]);
     expect(drift).toMatchObject({ status: 0, stderr: '' });
+    const { stdout } = fleetmoor([
+      'status',
+      rig.repo.work,
+      '--cluster',
+      'edge',
+      '--format',
+      'json',
+      '--kubeconfig',
+      rig.edge.kubeconfig,
+    ]);
+    expect(JSON.parse(stdout)).toMatchObject({ ok: true, clusters: [{ workloads: { ready: 1, total: 1 } }] });
     await rig.guarded();
     expect((await rig.edge.kubectl('-n shop set image deployment/web main=app:2')).stderr).toContain(
       'denied the request',
