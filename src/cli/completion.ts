@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { type Dirent, readdirSync, statSync } from 'node:fs';
 import type { Complete } from '@bomb.sh/tab';
 import tab from '@bomb.sh/tab/commander';
 import type { Command } from 'commander';
@@ -7,6 +7,7 @@ import { UserError } from '../base/diagnostics.js';
 import { fieldValues } from '../model/affinity.js';
 import type { Declared } from '../model/fleet.js';
 
+const PATH_FLAGS = ['out', 'kubeconfig', 'clusters', 'dir', 'credentials', 'tls-cert', 'tls-key'];
 const NEEDS_FLEET = /^(--cluster|--down|unjoin|approve)(=|$)/;
 
 /** Of the folder that the line names, or else this one. A fleet that cannot be read offers nothing. */
@@ -22,6 +23,17 @@ async function fleetOnLine(words: readonly string[]): Promise<Declared | undefin
   }
 }
 
+/** The library turns the shell's own completion of paths off. */
+function entriesBeside(word: string): Dirent[] {
+  const folder = word.slice(0, word.lastIndexOf('/') + 1);
+  const entries = statSync(folder || '.', { throwIfNoEntry: false })?.isDirectory()
+    ? readdirSync(folder || '.', { withFileTypes: true })
+    : [];
+  return entries
+    .filter(({ name }) => !name.startsWith('.') || word.length > folder.length)
+    .map((entry) => Object.assign(entry, { name: folder + entry.name }));
+}
+
 /** `words` are those that the shell has sent: `--`, and then the line so far. */
 export async function addCompletion(program: Command, words: readonly string[]): Promise<void> {
   const { commands } = tab(program, { completionCommandName: 'completion' });
@@ -33,7 +45,13 @@ export async function addCompletion(program: Command, words: readonly string[]):
   const offer = (place: { handler?: unknown } | undefined, values: readonly string[]): void => {
     if (place) place.handler = (complete: Complete): void => unique(values).forEach((value) => complete(value, ''));
   };
-  for (const { options } of commands.values()) {
+  const entries = entriesBeside(words.at(-1) ?? '');
+  const [paths, folders] = [entries, entries.filter((one) => one.isDirectory())].map((some) =>
+    some.map(({ name }) => name),
+  ) as [string[], string[]];
+  for (const { options, arguments: positions } of commands.values()) {
+    offer(positions.get('dir'), folders);
+    for (const flag of PATH_FLAGS) offer(options.get(flag), paths);
     offer(options.get('cluster'), names);
     offer(options.get('down'), [...names.map((name) => `cluster=${name}`), ...domains]);
   }

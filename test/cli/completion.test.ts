@@ -9,7 +9,9 @@ const offers = (line, cwd) =>
 
 test.each([
   ['ro', ['rollout']],
-  ['rollout a', ['advance', 'approve', 'abort']],
+  ['rollout ad', ['advance']],
+  ['render ap', ['apps']],
+  ['report --out apps/hello.', ['apps/hello.yaml']],
   ['check --format ', ['text', 'json', 'sarif']],
   ['render --cluster ', ['east', 'west']],
   ['unjoin w', ['west']],
