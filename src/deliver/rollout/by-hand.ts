@@ -8,7 +8,7 @@ import { checkRendering } from '../../review/review.js';
 import { isInMake } from './advance.js';
 import { stepBack } from './back.js';
 import { aimAt, proceed, startNext } from './forward.js';
-import { chooseNext } from './queue.js';
+import { chooseNext, errorsOfCandidate } from './queue.js';
 import { isAborting, restingAt, short } from './state.js';
 import { dangersOfWriting, followedBy, type Move, timeOf, type World } from './world.js';
 
@@ -92,8 +92,9 @@ export async function skip(world: World, state: RolloutState, reason: string): P
 export async function skipAll(world: World, state: RolloutState, reason: string): Promise<Move> {
   requireUnstopped(state);
   const [newest = state.from] = await world.mergesSince(state.from);
-  const { rendering, diagnostics } = await world.pins.commits.render(newest, [], undefined);
-  if (!rendering) return { state, diagnostics: diagnostics.filter(isError) };
+  const result = await world.pins.commits.render(newest, [], undefined);
+  const [{ rendering }, diagnostics] = [result, errorsOfCandidate(result)];
+  if (!rendering || diagnostics.length > 0) return { state, diagnostics };
   if (!isStaged(rendering.fleet))
     throw new UserError(
       "the newest commit's Fleet has no rollout",

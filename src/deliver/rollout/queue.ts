@@ -1,7 +1,8 @@
 import { type Diagnostic, isError, UserError } from '../../base/diagnostics.js';
 import { isStaged } from '../../model/rollout.js';
 import type { RolloutState } from '../../model/schema/rollout.js';
-import type { Rendering } from '../../render/pipeline.js';
+import { LOCK_FILE } from '../../render/expand/vendored/lock.js';
+import type { PipelineResult, Rendering } from '../../render/pipeline.js';
 import { checkRendering } from '../../review/review.js';
 import { hasSameOutput } from '../../review/rollout/course.js';
 import { short } from './state.js';
@@ -18,6 +19,13 @@ const MOST_CANDIDATES = 20;
 type Problems = Required<Pick<Move, 'diagnostics' | 'findings'>>;
 
 const refusal = (...diagnostics: Diagnostic[]): Problems => ({ diagnostics, findings: [] });
+
+/** A held commit renders with the tools that are installed. One that is yet to go out needs those of its lock, as in `publish`. */
+export function errorsOfCandidate({ diagnostics }: PipelineResult): Diagnostic[] {
+  return diagnostics
+    .filter((one) => isError(one) || one.location?.file === LOCK_FILE)
+    .map((one) => ({ ...one, severity: 'error' }));
+}
 
 /** `check --base` against `from`. Where the output is not `from`'s, also the danger rules against that. */
 async function problemsOf(world: World, state: RolloutState, rendering: Rendering): Promise<Problems> {
@@ -65,16 +73,17 @@ export async function chooseNext(world: World, state: RolloutState, tried?: stri
   if (queue.length === 0 && !tried) queue.push(state.from);
   let refused: readonly [string, Problems] | undefined;
   for (const commit of queue) {
-    const { rendering, diagnostics } = await attemptOf(world, state, commit);
+    const result = await attemptOf(world, state, commit);
+    const [{ rendering }, errors] = [result, errorsOfCandidate(result)];
     if (rendering && tried && hasSameOutput(rendering, await world.pins.render(tried, state))) break;
     const isPublished =
       rendering && isStaged(rendering.fleet) && !state.to && staleFolders(world, rendering).size === 0;
     if (isPublished && commit === state.from) break;
     const problems = isPublished
       ? refusal()
-      : rendering
+      : rendering && errors.length === 0
         ? await problemsOf(world, state, rendering)
-        : refusal(...diagnostics.filter(isError));
+        : refusal(...errors);
     if (rendering && problems.diagnostics.length + problems.findings.length === 0)
       return { next: { commit, rendering }, ...(refused && explained(...refused, commit)) };
     refused ??= [commit, problems];

@@ -53,6 +53,8 @@ export interface Repo extends Omit<Discovered, 'files'> {
 
 const MAY_DECLARE = /\b(fleetmoor\.dev|karmada\.io|alibabacloud\.com|admiral\.io|deckhouse\.io)\/v/;
 
+const DECLARES_FLEET = /\bkind"?: *["']?Fleet\b/;
+
 /** A failed export leaves such a file, and the objects that it held would be deleted. */
 function warnIfEmpty(file: string, text: string | undefined, diagnostics: Diagnostics): void {
   if (text?.trim() === '') diagnostics.warn(startOf(file), 'the file is empty', 'Restore its content, or delete it.');
@@ -61,6 +63,7 @@ function warnIfEmpty(file: string, text: string | undefined, diagnostics: Diagno
 class Loader {
   readonly declarations: DeclarationCollection;
   readonly files: ManifestFile[] = [];
+  private mayHaveLostFleet = false;
   private readonly library: TemplateLibrary;
   private readonly waiting: Record<TemplateInput, SourceFile[]> = { values: [], clusters: [], cluster: [] };
 
@@ -72,13 +75,19 @@ class Loader {
     this.library = new TemplateLibrary(tree);
   }
 
+  /** Then its values and its `expand` are not known, and their absence is no fault of another file. */
+  get isFleetUnknown(): boolean {
+    const { declarations } = this;
+    return declarations.damaged.has('fleet') || (this.mayHaveLostFleet && declarations.all('fleet').length === 0);
+  }
+
   /** Each template runs as soon as the inputs that it reads are complete, so it may add to the later ones. */
   load(files: readonly SourceFile[]): void {
     for (const file of files) {
       if (isTemplate(file.file)) this.readTemplate(file);
       else this.readPlain(file);
     }
-    if (this.declarations.damaged.has('fleet') || !files.some(({ file }) => isTemplate(file))) return;
+    if (this.isFleetUnknown || !files.some(({ file }) => isTemplate(file))) return;
     const values = typedValues(this.declarations.all('fleet')[0]);
     for (const file of this.waiting.values) this.expandOnce(file, { values }, 'values');
     if (this.declarations.damaged.has('cluster')) return;
@@ -91,6 +100,7 @@ class Loader {
     const { file, path } = source;
     const problems = new Diagnostics();
     const text = this.diagnostics.attempt(() => readText(this.tree, path, file));
+    this.mayHaveLostFleet ||= text === undefined;
     if (text === undefined) return;
     this.diagnostics.attempt(() => refuseLinkText(this.tree, source, text));
     warnIfEmpty(file, text, problems);
@@ -98,7 +108,10 @@ class Loader {
       keepEncrypted(readYaml(plainSource(file, normalizeText(text)), problems), text),
     );
     // A declaration counts wherever it stands, so one that is lost to a syntax error must be heard of.
-    if (problems.hasErrors && MAY_DECLARE.test(text)) for (const one of problems.list()) this.diagnostics.add(one);
+    if (problems.hasErrors && MAY_DECLARE.test(text)) {
+      for (const one of problems.list()) this.diagnostics.add(one);
+      this.mayHaveLostFleet ||= DECLARES_FLEET.test(text);
+    }
     this.accept(source, read ?? [], undefined, problems);
   }
 
@@ -214,7 +227,10 @@ export async function readRepo(tree: FileTree, diagnostics: Diagnostics): Promis
   const files = loader.files
     .filter(({ path }) => !clusterFolders.isBootstrap(path))
     .map((file) => ({ ...file, documents: clusterFolders.pin(file.path, file.documents) }));
-  if (!declared.settings?.spec.expand?.length && !declarations.damaged.has('fleet')) {
+  const isPlain = loader.isFleetUnknown
+    ? charts.length + kustomized.length === 0
+    : !declared.settings?.spec.expand?.length;
+  if (isPlain) {
     for (const problem of files.flatMap(({ problems }) => problems)) diagnostics.add(problem);
     for (const chart of charts)
       diagnostics.error(
@@ -228,6 +244,8 @@ export async function readRepo(tree: FileTree, diagnostics: Diagnostics): Promis
   }
   if (declared.clusters.length === 0 || declarations.damaged.has('cluster') || declarations.damaged.has('fleet'))
     return undefined;
+  // Read as plain files, the parts of a kustomization would be refused.
+  if (loader.isFleetUnknown && !isPlain) return undefined;
   checkClusterNames(declared, diagnostics);
   checkRollout(declared, diagnostics);
   return { tree, declared, observed: declarations.all('observed')[0], files, charts, kustomized, clusterFolders };

@@ -1,6 +1,6 @@
 import { chmodSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { observedText } from '../../../src/clusters/observe/file.js';
 import { asHeld } from '../../../src/deliver/rollout/held.js';
 import { formatRollout } from '../../../src/present/rollout.js';
@@ -466,18 +466,19 @@ test('15: status tries what it would record on the held commits too', async () =
   ]);
 });
 
-test.skipIf(lacksHelm)(
-  'a held cluster keeps the chart of its own commit, also when an urgent input renders it anew',
-  async () => {
-    const chart = (image) => ({
-      'chart/Chart.yaml': 'apiVersion: v2\nname: web\nversion: 1.0.0\n',
-      'chart/templates/web.yaml': [deployment('shop/web', { container: { image } })],
-    });
-    const release = object('helm.toolkit.fluxcd.io/v2', 'HelmRelease', 'shop/web', {
-      spec: { chart: { spec: { chart: './chart', sourceRef: { kind: 'GitRepository', name: 'fleet' } } } },
-    });
-    const expanding = (guard) => staging({}, { expand: ['HelmRelease'], guard });
-    const repo = await stagedRepo({ ...expanding({}), ...chart('app:1'), 'web.yaml': placed([release]) });
+describe.skipIf(lacksHelm)('with a chart', () => {
+  const chart = (image) => ({
+    'chart/Chart.yaml': 'apiVersion: v2\nname: web\nversion: 1.0.0\n',
+    'chart/templates/web.yaml': [deployment('shop/web', { container: { image } })],
+  });
+  const release = object('helm.toolkit.fluxcd.io/v2', 'HelmRelease', 'shop/web', {
+    spec: { chart: { spec: { chart: './chart', sourceRef: { kind: 'GitRepository', name: 'fleet' } } } },
+  });
+  const expanding = (guard) => staging({}, { expand: ['HelmRelease'], guard });
+  const chartRepo = () => stagedRepo({ ...expanding({}), ...chart('app:1'), 'web.yaml': placed([release]) });
+
+  test('a held cluster keeps that of its own commit, also when an urgent input renders it anew', async () => {
+    const repo = await chartRepo();
     await repo.merge(chart('app:2'));
     await repo.advance();
     await repo.merge(expanding({ breakGlass: { groups: ['oncall'] } }));
@@ -485,8 +486,21 @@ test.skipIf(lacksHelm)(
       ['east', 'west'],
       ['app:2', 'app:1'],
     ]);
-  },
-);
+  });
+
+  test('a commit does not start under another Helm than its lock has', async () => {
+    const lock = (tools) => ({ 'fleetmoor.lock': `format: 1\ntools: ${tools}\nkubernetesVersion: v1.30.0\n` });
+    const repo = await chartRepo();
+    repo.push({ ...chart('app:2'), ...lock('{helm: v2.17.0}') });
+    for (const verb of ['advance', 'skip', 'skip-all'])
+      expect(errorsOf(await repo.run(verb, { reason: 'hurry' }))).toContainEqual(
+        expect.stringContaining('v2.17.0 in the lock'),
+      );
+    expect(repo.images()).toEqual(['app:1', 'app:1']);
+    await repo.merge(lock('{}'));
+    expect([await repo.advance(), repo.images()]).toEqual(['make canary', ['app:2', 'app:1']]);
+  });
+});
 
 test('a commit that changes no folder still becomes the one that failover starts from', async () => {
   const repo = await stagedRepo(web('app:1', only('west')));

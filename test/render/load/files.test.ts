@@ -1,7 +1,7 @@
 import { mkdirSync, rmSync, symlinkSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { readFiles, writeFiles } from '../../support/files.js';
+import { readFiles, toYaml, writeFiles } from '../../support/files.js';
 import { cluster, configMap, object, overriding, placed, synced } from '../../support/objects.js';
 import { refusal, rendered } from '../../support/render.js';
 import { commitAll, git } from '../../support/tools.js';
@@ -189,5 +189,33 @@ describe('a SOPS-encrypted file', () => {
     ['an encrypted kind', { 'db.yaml': text.replace('Secret', '"ENC[k]"') }],
   ])('is refused with %s', async (_, files) => {
     expect(await refusal({ ...base, ...files })).toContain('SOPS');
+  });
+});
+
+describe.each([
+  ['is not UTF-8', (text) => Buffer.from(`${text}# café\n`, 'latin1')],
+  ['is not YAML', (text) => `${text} x: [\n`],
+])('when the file with the Fleet %s', (_, damage) => {
+  const settings = (spec) => damage(toYaml([object('fleetmoor.dev/v1alpha1', 'Fleet', 'all', { spec })]));
+  const blamed = async (files) =>
+    (await refusal({ ...base, ...files })).match(/^\S+(?=:\d+:\d+: error)/gm).map((file) => basename(file));
+
+  test('a template is not blamed for its values, and other faults are still told', async () => {
+    const files = {
+      'settings.yaml': settings({ values: { size: 'large' } }),
+      'sized.yaml.njk': toYaml([configMap('default/sized')]) + '# {{ values.size }}\n',
+      'broken.yaml': 'a: [\n',
+    };
+    expect(await blamed(files)).toEqual(['broken.yaml', 'settings.yaml']);
+  });
+
+  test('neither are charts and the parts of kustomizations', async () => {
+    const files = {
+      'settings.yaml': settings({ expand: ['HelmRelease', 'Kustomization'] }),
+      'chart/Chart.yaml': 'apiVersion: v2\nname: web\nversion: 1.0.0\n',
+      'app/kustomization.yaml': 'patches: [{path: patch.yaml}]\n',
+      'app/patch.yaml': '- {op: remove, path: /spec}\n',
+    };
+    expect(await blamed(files)).toEqual(['settings.yaml']);
   });
 });
