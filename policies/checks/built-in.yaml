@@ -2,8 +2,7 @@
 schema: [error, 'An object does not match the schema of its kind.']
 unknown-field: [error, "A field is not in its kind's schema."]
 refused-object: [error, "An object breaks one of Kubernetes' own rules, so an API server would refuse it."]
-missing-reference:
-  [error, 'A ConfigMap or account that is used, or anything that the repo defines, is not in the cluster.']
+missing-reference: [error, 'A ConfigMap or account that is used, or an object of the repo, is not in the cluster.']
 external-reference: [warning, 'A Secret, Namespace or Service that is used is not in the repo.']
 service-without-workload: [warning, 'A Service is placed where its workload is not.']
 autoscaler-without-workload: [warning, 'An autoscaler is placed where its workload is not.']

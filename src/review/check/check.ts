@@ -119,7 +119,7 @@ export async function runChecks(rendering: Rendering, now: number): Promise<Chec
   const distinct = [...rendering.texts.keys()];
   const [bySchema, byData] = [
     await checkSchemas(distinct),
-    checkDataRules(data, distinct, fleet.checkRules, diagnostics),
+    await checkDataRules(data, distinct, fleet.checkRules, diagnostics),
   ];
   const [checkReferences, checkResources] = [referenceChecker(fleet, report), resourceChecker(fleet, report)];
   for (const cluster of fleet.clusters) {

@@ -1,5 +1,5 @@
 import { readdirSync } from 'node:fs';
-import { Ajv, type ValidateFunction } from 'ajv';
+import type { ValidateFunction } from 'ajv';
 import { getOrCreate } from '../../base/collections.js';
 import type { Diagnostics } from '../../base/diagnostics.js';
 import { readShipped, shippedPath } from '../../base/files/shipped.js';
@@ -58,7 +58,9 @@ export function allRules(
   return { infos, data };
 }
 
-function compile(rule: CheckRule, diagnostics: Diagnostics): ValidateFunction | undefined {
+async function compile(rule: CheckRule, diagnostics: Diagnostics): Promise<ValidateFunction | undefined> {
+  // Loaded here, as many fleets have nothing that such a rule selects.
+  const { Ajv } = await import('ajv');
   // Strict, so that a misspelt keyword does not make a rule that passes everything.
   const ajv = new Ajv({
     strictTypes: false,
@@ -91,12 +93,12 @@ export interface DataObservation extends Observation {
 }
 
 /** By object. */
-export function checkDataRules(
+export async function checkDataRules(
   rules: readonly CheckRule[],
   distinct: readonly PlacedObject[],
   own: readonly CheckRule[],
   diagnostics: Diagnostics,
-): Map<PlacedObject, DataObservation[]> {
+): Promise<Map<PlacedObject, DataObservation[]>> {
   const index = new SelectorIndex(rules);
   const selected = new Map(rules.map((rule) => [rule, [] as PlacedObject[]]));
   for (const placed of distinct)
@@ -105,7 +107,7 @@ export function checkDataRules(
 
   const found = new Map<PlacedObject, DataObservation[]>();
   for (const [rule, objects] of selected) {
-    const validate = objects.length > 0 || own.includes(rule) ? compile(rule, diagnostics) : undefined;
+    const validate = objects.length > 0 || own.includes(rule) ? await compile(rule, diagnostics) : undefined;
     if (!validate) continue;
     const { message, remedy = `The rule is in ${rule.file}.` } = rule.spec;
     const faults = (): { placed: PlacedObject; pointer: string }[] =>

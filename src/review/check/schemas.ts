@@ -6,7 +6,6 @@ import { Definitions } from '../../model/kube/definitions.js';
 import type { KubeObject } from '../../model/kube/identity.js';
 import type { PlacedObject } from '../../model/placed.js';
 import { about, type Observation } from '../finding.js';
-import { crdValidator } from './crd-schemas.js';
 import { hasPackagedSchema, packagedValidator } from './packaged-schemas.js';
 import type { SchemaProblem } from './schema-errors.js';
 import { refusalsOf } from './validity/validity.js';
@@ -24,6 +23,7 @@ async function problemsOf(
     const version = definitions.versionOf(type);
     if (!version)
       return objects.map((object) => notServed(object, 'Use a version that its CustomResourceDefinition lists.'));
+    const { crdValidator } = await import('./crd-schemas.js');
     try {
       // The definition may come from a pull request, and so may its patterns.
       return withTimeLimit(MAX_TEMPLATE_SECONDS, () =>

@@ -1,5 +1,5 @@
 import { memoize } from '../../../base/collections.js';
-import { child, describePath, isObject, type Json, type Path } from '../../../base/json.js';
+import { child, describePath, isObject, type Json, type Path, valueAt } from '../../../base/json.js';
 import { listOf } from '../../../base/wording.js';
 import type { SchemaProblem } from '../schema-errors.js';
 
@@ -20,9 +20,15 @@ const either = (words: readonly string[]): string => listOf(words, 12).replace(/
 export class Field {
   constructor(
     readonly value: Json | undefined,
-    readonly path: Path,
     private readonly problems: SchemaProblem[],
+    private readonly parent?: Field,
+    private readonly keys: Path = [],
   ) {}
+
+  /** Made when it is asked for, as nearly every field is sound. */
+  get path(): Path {
+    return [...(this.parent?.path ?? []), ...this.keys];
+  }
 
   /** To the server, empty text is no value. */
   get isSet(): boolean {
@@ -52,8 +58,7 @@ export class Field {
   }
 
   at(...keys: Path): Field {
-    const value = keys.reduce<Json | undefined>((inner, key) => child(inner, key), this.value);
-    return new Field(value ?? undefined, [...this.path, ...keys], this.problems);
+    return new Field(valueAt(this.value, keys) ?? undefined, this.problems, this, keys);
   }
 
   /** Those that are there, of some paths with spaces between them. In a path, `*` is each item of a list. */

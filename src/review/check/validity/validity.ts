@@ -105,7 +105,7 @@ function nameRuleOf(object: KubeObject, root: Field, rules: KindRules | undefine
 /** Why an API server would refuse an object that matches its schema. */
 export function refusalsOf(object: KubeObject): SchemaProblem[] {
   const problems: SchemaProblem[] = [];
-  const root = new Field(object, [], problems);
+  const root = new Field(object, problems);
   const [metadata, rules] = [root.at('metadata'), RULES.get(`${object.apiVersion} ${object.kind}`)];
   const nameRule = nameRuleOf(object, root, rules);
   if (nameRule) metadata.at('name').matches(nameRule);
