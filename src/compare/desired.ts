@@ -67,7 +67,7 @@ export class DesiredState {
   /** By what holds them, one object each. */
   private held?: ReadonlyMap<string, KubeObject>;
   private readonly compared = memoize(asCompared);
-  private readonly normals = new Map<KubeObject, NormalMap>();
+  private normals = new Map<KubeObject, NormalMap>();
 
   /** `installed` are the CustomResourceDefinitions that the cluster has from elsewhere. Requests wait for this, so it does little. */
   constructor(
@@ -122,7 +122,8 @@ export class DesiredState {
   normalOf(object: KubeObject): NormalMap {
     let normal = this.normals.get(object);
     if (!normal) {
-      if (this.normals.size >= MOST_REMEMBERED) this.normals.clear();
+      // Not `clear`: V8 links a cleared table to the next, so one that has grown old keeps all later entries alive.
+      if (this.normals.size >= MOST_REMEMBERED) this.normals = new Map();
       this.normals.set(object, (normal = normalize(object, this.definitions)));
     }
     return normal;
