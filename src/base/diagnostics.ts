@@ -123,3 +123,6 @@ export class Diagnostics {
     return all.sort(byLocation);
   }
 }
+
+/** For a trial run, whose findings a later one repeats. Their lines need not be looked up, which costs a parse of the file. */
+export class Unheard extends Diagnostics {}

@@ -1,4 +1,4 @@
-import type { Diagnostics } from '../base/diagnostics.js';
+import { type Diagnostics, Unheard } from '../base/diagnostics.js';
 import type { Path } from '../base/json.js';
 import type { Declaration } from './fleet.js';
 import { describe } from './kube/identity.js';
@@ -31,6 +31,7 @@ export class Remarks {
   }
 
   warn(path: Path, message: string, remedy: string): void {
+    if (this.diagnostics instanceof Unheard) return;
     this.diagnostics.warn(
       this.declaration.locate([...this.base, ...path]),
       `${describe(this.declaration)}: ${message}`,

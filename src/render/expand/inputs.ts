@@ -1,5 +1,5 @@
 import { getOrCreate, memoize } from '../../base/collections.js';
-import { Diagnostics } from '../../base/diagnostics.js';
+import { Unheard } from '../../base/diagnostics.js';
 import { listAt, stringAt, valueAt } from '../../base/json.js';
 import type { Resource } from '../../model/fleet.js';
 import { SOURCE_GROUP } from '../../model/flux.js';
@@ -54,9 +54,8 @@ export class Inputs {
     if (!resource) return undefined;
     this.read.add(resource.key);
     // The stages report what is wrong with an override, when they run it again.
-    return this.overrider
-      .overridePlaced(new Map([[cluster, [this.whole(resource)]]]), new Diagnostics())
-      .get(cluster)?.[0]?.object;
+    return this.overrider.overridePlaced(new Map([[cluster, [this.whole(resource)]]]), new Unheard()).get(cluster)?.[0]
+      ?.object;
   }
 
   /**

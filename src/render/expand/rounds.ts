@@ -1,5 +1,5 @@
 import { getOrCreate, groupBy } from '../../base/collections.js';
-import { type Diagnostic, Diagnostics, UserError } from '../../base/diagnostics.js';
+import { type Diagnostic, Diagnostics, Unheard, UserError } from '../../base/diagnostics.js';
 import { toJsonText, valueAt } from '../../base/json.js';
 import type { Cluster, Fleet, Release, Resource } from '../../model/fleet.js';
 import { isExpanded, isHelmRelease } from '../../model/flux.js';
@@ -86,7 +86,7 @@ export class Rounds {
       return groupKindOf(resource.object) === DEFINITION_KIND ? [resource] : [];
     });
     // The stages report what is wrong here, when they run on everything.
-    const unheard = new Diagnostics();
+    const unheard = new Unheard();
     const placed = this.overrider.overridePlaced(
       place({ ...fleet, resources: wanted, quotas: [] }, unheard).objects,
       unheard,

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { diskStore } from '../../../src/render/expand/tools/cache.js';
 import { renderRevision } from '../../../src/render/revisions.js';
-import { scratch, writeFiles } from '../../support/files.js';
+import { readFiles, scratch, writeFiles } from '../../support/files.js';
 import { cluster, configMap, deployment, namespace, object, only, overriding, placed } from '../../support/objects.js';
 import {
   chart,
@@ -124,10 +124,8 @@ describe.skipIf(lacksHelm)('with Helm', () => {
     expect(errors).toMatch(
       /stringData\.password of Secret db differs each time that chart\/templates\/b\.yaml[^]*existingSecret/,
     );
-    expect([errors, readdirSync(process.env.XDG_CACHE_HOME)]).toEqual([
-      expect.not.stringMatching(/pw[A-Za-z]{20}/),
-      [],
-    ]);
+    const cached = Object.values(readFiles(process.env.XDG_CACHE_HOME));
+    expect([errors, ...cached].join()).not.toMatch(/pw[A-Za-z]{20}/);
     expect(
       await refusal({
         ...fleetWith([release()]),

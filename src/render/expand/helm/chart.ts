@@ -6,7 +6,6 @@ import { Unreadable, UserError } from '../../../base/diagnostics.js';
 import { child, type Json, listAt, stringAt } from '../../../base/json.js';
 import { MAX_SOURCE_BYTES } from '../../../base/limits.js';
 import { normalizeText } from '../../../base/text.js';
-import { parseValues } from '../../../base/yaml/read.js';
 import { CHART_FILE } from '../../load/discover.js';
 import type { Files } from '../../trees/memory-tree.js';
 import { refusePlaceholder } from '../../trees/placeholders.js';
@@ -15,6 +14,7 @@ import { joinPath, resolvePath } from '../../trees/tree.js';
 import { filesBelow } from '../../trees/walk.js';
 import type { Source, Workshop } from '../context.js';
 import { remoteChart } from '../sources.js';
+import type { Outputs } from '../tools/outputs.js';
 import { unpack } from '../vendored/archive.js';
 import { describeRemote, type Remote } from '../vendored/lock.js';
 
@@ -36,8 +36,8 @@ export interface Chart {
 }
 
 const textOf = (bytes: Uint8Array | undefined): string => Buffer.from(bytes ?? []).toString();
-const valueOf = (files: Files, path: string): Json | undefined =>
-  parseValues(normalizeText(textOf(files.get(path))))?.[0];
+const valueOf = (files: Files, path: string, outputs: Outputs): Json | undefined =>
+  outputs.readOnce(textOf(files.get(path)));
 const wordAt = (value: Json | undefined, key: string): string => {
   const word = child(value, key);
   return typeof word === 'string' || typeof word === 'number' ? String(word) : '';
@@ -84,8 +84,8 @@ function isUnsafeSchema(bytes: Uint8Array): boolean {
   }
 }
 
-function toChart(all: Files, what: string, folder?: string): Chart {
-  const about = valueOf(all, CHART_FILE);
+function toChart(all: Files, what: string, outputs: Outputs, folder?: string): Chart {
+  const about = valueOf(all, CHART_FILE, outputs);
   if (!wordAt(about, 'name'))
     throw new UserError(`${what} has no valid ${CHART_FILE}`, 'Correct the path, or mend that file.');
   const skippedSchemas = [...all].flatMap(([path, bytes]) =>
@@ -113,10 +113,10 @@ async function dependenciesOf(
   depth: number,
 ): Promise<[string, Uint8Array][]> {
   const listed = (...names: string[]): Json[] =>
-    names.flatMap((name) => listAt(valueOf(files, name), ['dependencies']));
+    names.flatMap((name) => listAt(valueOf(files, name, workshop.outputs), ['dependencies']));
   const present = [...files.keys()]
     .filter((path) => /^charts\/[^/]+\/Chart\.yaml$/.test(path))
-    .map((path) => valueOf(files, path));
+    .map((path) => valueOf(files, path, workshop.outputs));
   const added = new Map<string, Files>();
   const missing: UserError[] = [];
   for (const dependency of listed(CHART_FILE, 'requirements.yaml')) {
@@ -192,9 +192,14 @@ async function folderFiles(source: Source, written: string, workshop: Workshop, 
 export async function chartAt(source: Source, path: string, workshop: Workshop): Promise<Chart> {
   const files = await folderFiles(source, path, workshop, 0);
   const file = source.fileOf(joinPath(resolvePath(source.tree, path).path, CHART_FILE));
-  return toChart(files, path, file === undefined || path.endsWith('.tgz') ? undefined : posix.dirname(file));
+  return toChart(
+    files,
+    path,
+    workshop.outputs,
+    file === undefined || path.endsWith('.tgz') ? undefined : posix.dirname(file),
+  );
 }
 
-export function archivedChart(bytes: Uint8Array, remote: Remote): Chart {
-  return toChart(openArchive(bytes, `of ${describeRemote(remote)}`, 0), describeRemote(remote));
+export function archivedChart(bytes: Uint8Array, remote: Remote, outputs: Outputs): Chart {
+  return toChart(openArchive(bytes, `of ${describeRemote(remote)}`, 0), describeRemote(remote), outputs);
 }

@@ -23,7 +23,7 @@ async function chartOf({ entry, globals, folder }: WantedChart, workshop: Worksh
   const path = version && url ? `${home}/${name}-${version}/${name}` : `${home}/${name}`;
   if (!url || resolvePath(folder.source.tree, path).type === 'folder') return chartAt(folder.source, path, workshop);
   const remote = remoteChart(url, name, version);
-  return archivedChart(workshop.supplier.bytes(remote), remote);
+  return archivedChart(workshop.supplier.bytes(remote), remote, workshop.outputs);
 }
 
 function valuesOf({ entry, folder }: WantedChart, workshop: Workshop): JsonObject {

@@ -127,7 +127,7 @@ export function helmJob(fields: Fields, lookup: Lookup, workshop: Workshop, char
   const { values, settings } = valuesOf(fields, lookup, workshop);
   const read = async (): Promise<Chart> =>
     'remote' in address
-      ? archivedChart(workshop.supplier.bytes(address.remote), address.remote)
+      ? archivedChart(workshop.supplier.bytes(address.remote), address.remote, workshop.outputs)
       : chartAt(address.source, address.path, workshop);
   let installation: Promise<Installation> | undefined;
   const prepare = async (): Promise<Installation> => {

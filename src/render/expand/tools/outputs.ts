@@ -42,6 +42,13 @@ export class Outputs {
     return this.load(id) ?? this.read(id, text);
   }
 
+  /** Of a file that a chart describes itself with. Undefined if it is broken. */
+  readOnce(text: string): Json | undefined {
+    const parsed = this.parse(normalizeText(text));
+    this.save(parsed);
+    return parsed.error ? undefined : parsed.value;
+  }
+
   /** `wanted` saves reading the documents that are of no interest. */
   split(output: string, wanted = /(?:)/): OutputDocument[] {
     let template: string | undefined;
