@@ -176,7 +176,9 @@ test("an exported Job, account and token lose their cluster's fields", async () 
     ...clusters,
     ...placed([
       object('batch/v1', 'Job', 'job', { spec: { template: podTemplate('job', { labels }) } }),
-      object('v1', 'ServiceAccount', 'bot', { secrets: [{ name: 'bot-token-x1' }, { name: 'mine' }] }),
+      object('v1', 'ServiceAccount', 'bot', {
+        secrets: [{ name: 'bot-token-x1' }, { name: 'bot-token-x2' }, { name: 'mine' }],
+      }),
       object('v1', 'Secret', 'token', { type: 'kubernetes.io/service-account-token', data: { token: 'eA==' } }),
     ]),
   ]);
