@@ -8,6 +8,7 @@ import { joinPath, resolvePath } from '../trees/tree.js';
 import { filesBelow } from '../trees/walk.js';
 import type { Source } from './context.js';
 import { LEAVE_IT } from './fields.js';
+import { checkSpec } from './shapes.js';
 
 export const GENERATOR = { group: 'source.extensions.fluxcd.io', kind: 'ArtifactGenerator' } as const;
 
@@ -40,6 +41,7 @@ export function artifactOf(
   repo: Source,
   isOwn: (source: Json) => boolean,
 ): Source {
+  checkSpec(generator, { artifacts: [{ copy: [{ from: 'text', to: 'text', exclude: ['text'] }] }] });
   const paths = new Map<string, string>();
   for (const copy of listAt(artifact, ['copy'])) {
     const [, alias, from = ''] = /^@([^/]+)\/(.*)$/.exec(stringAt(copy, ['from']) ?? '') ?? [];

@@ -1,10 +1,11 @@
 import { type Diagnostics, type Location, UserError } from '../../base/diagnostics.js';
-import { describePath, isObject, type Json, type JsonObject, type Path, valueAt } from '../../base/json.js';
+import { describePath, type Json, type JsonObject, type Path, valueAt } from '../../base/json.js';
 import { didYouMean } from '../../base/wording.js';
 import type { Release } from '../../model/fleet.js';
 import { RELEASE_OPTIONS } from '../../model/flux.js';
 import { annotationsOf, describeObject, type Identity } from '../../model/kube/identity.js';
 import { touches } from '../../model/placed.js';
+import { misfitsIn, type Shape } from './shapes.js';
 
 export const LEAVE_IT = `Or leave it to Flux, with the annotation ${RELEASE_OPTIONS.expand}: "false".`;
 
@@ -59,7 +60,7 @@ export class Fields {
   }
 
   text(...path: Path): string | undefined {
-    return this.read(path, (value) => typeof value === 'string', 'a string', 'Put it in quotes.') as string | undefined;
+    return this.read(path, 'text') as string | undefined;
   }
 
   needed(...path: Path): string {
@@ -69,20 +70,15 @@ export class Fields {
   }
 
   flag(...path: Path): boolean | undefined {
-    return this.read(
-      path,
-      (value) => typeof value === 'boolean',
-      'true or false',
-      'Write one of the two, without quotes.',
-    ) as boolean | undefined;
+    return this.read(path, 'flag') as boolean | undefined;
   }
 
   map(...path: Path): JsonObject {
-    return (this.read(path, isObject, 'a map', 'Write "key: value" lines.') ?? {}) as JsonObject;
+    return (this.read(path, 'map') ?? {}) as JsonObject;
   }
 
   list(...path: Path): Json[] {
-    return (this.read(path, Array.isArray, 'a list', 'Start each item with "- ".') ?? []) as Json[];
+    return (this.read(path, 'list') ?? []) as Json[];
   }
 
   /** The path of each item of a list. */
@@ -112,9 +108,13 @@ export class Fields {
     }
   }
 
-  private read(path: Path, isRight: (value: Json) => boolean, what: string, remedy: string): Json | undefined {
+  private read(path: Path, shape: Shape): Json | undefined {
     const value = valueAt(this.release.object.spec, path) ?? undefined;
-    if (value === undefined || isRight(value)) return value;
-    throw this.error(path, `${describePath(['spec', ...path])} is not ${what}`, remedy);
+    // A field below one of the wrong type is not absent either.
+    if (value === undefined && path.length > 0)
+      this.read(path.slice(0, -1), typeof path.at(-1) === 'number' ? 'list' : 'map');
+    const [misfit] = misfitsIn(value, shape, ['spec', ...path]);
+    if (misfit) throw this.error(path, misfit.message, misfit.remedy);
+    return value;
   }
 }

@@ -7,8 +7,15 @@ import { shortHash } from '../../model/kube/names.js';
 import { artifactOf, GENERATOR } from './artifacts.js';
 import type { Lookup, Source, Workshop } from './context.js';
 import { LEAVE_IT } from './fields.js';
+import { checkSpec, type Shape } from './shapes.js';
 import { type Remote, remoteKey } from './vendored/lock.js';
 import { checkAddress } from './vendored/vendored.js';
+
+const SOURCE_SPEC: Shape = {
+  url: 'text',
+  insecure: 'flag',
+  ref: { commit: 'text', name: 'text', semver: 'text', tag: 'text', branch: 'text', digest: 'text' },
+};
 
 /** However each is spelt: over HTTPS or SSH, with or without ".git". */
 export function isSameRepo(a: string | undefined, b: string | undefined): boolean {
@@ -71,6 +78,7 @@ export function treeSource(reference: Identity, path: string, lookup: Lookup, wo
       `the files of ${describe(reference)} cannot be vendored`,
       `Use a plain GitRepository. ${LEAVE_IT}`,
     );
+  checkSpec(declared, SOURCE_SPEC);
   return remoteSource(
     { url: stringAt(declared, ['spec', 'url']) ?? '', ref: gitRef(declared), path: cleanPath(path) },
     workshop,
@@ -88,6 +96,7 @@ export function remoteChart(url: string, chart: string, range: string | undefine
 export function chartIn(reference: Identity, lookup: Lookup, chart: string, version: string | undefined): Remote {
   const declared = lookup(reference);
   if (!declared) throw new UserError(`${describe(reference)} is not in the repo`, `Add it. ${LEAVE_IT}`);
+  checkSpec(declared, SOURCE_SPEC);
   const [url, isInsecure] = [
     stringAt(declared, ['spec', 'url']) ?? '',
     valueAt(declared, ['spec', 'insecure']) === true,

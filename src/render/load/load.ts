@@ -11,7 +11,7 @@ import { Interpreters } from '../../model/interpreters.js';
 import { describeObject } from '../../model/kube/identity.js';
 import { scopeLookup } from '../../model/kube/scope.js';
 import { refuseLinkText } from '../trees/placeholders.js';
-import { readText } from '../trees/text.js';
+import { readText, warnIfEmpty } from '../trees/text.js';
 import { type FileTree, joinPath } from '../trees/tree.js';
 import { ClusterFolders } from './cluster-folders.js';
 import { checkClusterNames } from './declarations/cluster-names.js';
@@ -54,11 +54,6 @@ export interface Repo extends Omit<Discovered, 'files'> {
 const MAY_DECLARE = /\b(fleetmoor\.dev|karmada\.io|alibabacloud\.com|admiral\.io|deckhouse\.io)\/v/;
 
 const DECLARES_FLEET = /\bkind"?: *["']?Fleet\b/;
-
-/** A failed export leaves such a file, and the objects that it held would be deleted. */
-function warnIfEmpty(file: string, text: string | undefined, diagnostics: Diagnostics): void {
-  if (text?.trim() === '') diagnostics.warn(startOf(file), 'the file is empty', 'Restore its content, or delete it.');
-}
 
 class Loader {
   readonly declarations: DeclarationCollection;

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { startOf, UserError } from '../../base/diagnostics.js';
+import { type Diagnostics, startOf, UserError } from '../../base/diagnostics.js';
 import { MAX_TEXT_BYTES, MAX_TEXT_LABEL } from '../../base/limits.js';
 import { refusePlaceholder } from './placeholders.js';
 import type { FileTree } from './tree.js';
@@ -48,4 +48,9 @@ export function readText(tree: FileTree, path: string, file = path): string {
   const bytes = tree.read(path);
   refusePlaceholder(bytes, file);
   return decodeText(bytes, file);
+}
+
+/** A failed export leaves such a file, and the objects that it held would be deleted. */
+export function warnIfEmpty(file: string, text: string | undefined, diagnostics: Diagnostics): void {
+  if (text?.trim() === '') diagnostics.warn(startOf(file), 'the file is empty', 'Restore its content, or delete it.');
 }

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { UserError } from '../../../base/diagnostics.js';
-import { isObject, type Json, type JsonObject, listAt, objectAt, stringAt, withoutValue } from '../../../base/json.js';
+import { type Json, type JsonObject, listAt, objectAt, stringAt, withoutValue } from '../../../base/json.js';
 import { parseValues } from '../../../base/yaml/read.js';
 import type { KubeObject } from '../../../model/kube/identity.js';
 import type { Files } from '../../trees/memory-tree.js';
@@ -34,8 +34,8 @@ export function untraced(object: KubeObject, root: string): { value: KubeObject;
 }
 
 /** Flux's `images` are merged into the kustomization's own, by name. */
-export function withImages(own: readonly Json[], added: readonly Json[]): Json[] {
-  return added.filter(isObject).reduce<Json[]>(
+export function withImages(own: readonly Json[], added: readonly JsonObject[]): Json[] {
+  return added.reduce<Json[]>(
     (all, image) => {
       const index = all.findIndex((one) => stringAt(one, ['name']) === image.name);
       if (index < 0) return [...all, image];

@@ -2,7 +2,6 @@ import { posix } from 'node:path';
 import { Diagnostics, isError, type Location, UserError } from '../../../base/diagnostics.js';
 import {
   describePath,
-  isObject,
   type Json,
   type JsonObject,
   listAt,
@@ -15,7 +14,6 @@ import {
 import { MAX_SOURCE_BYTES } from '../../../base/limits.js';
 import type { YamlDocument } from '../../../base/origin.js';
 import { normalizeText } from '../../../base/text.js';
-import { didYouMean } from '../../../base/wording.js';
 import { readYaml } from '../../../base/yaml/read.js';
 import { plainSource } from '../../../base/yaml/source-text.js';
 import { escapeForYaml } from '../../../base/yaml/write.js';
@@ -23,21 +21,14 @@ import { shortHash } from '../../../model/kube/names.js';
 import { KUSTOMIZATION_FILE } from '../../../model/layout.js';
 import { memoryTree } from '../../trees/memory-tree.js';
 import { refusePlaceholder } from '../../trees/placeholders.js';
-import { readText } from '../../trees/text.js';
+import { readText, warnIfEmpty } from '../../trees/text.js';
 import { absentSubmodule, joinPath, resolvePath, splitPath } from '../../trees/tree.js';
 import type { Source, Workshop } from '../context.js';
 import { remoteSource } from '../sources.js';
 import { decompress } from '../vendored/archive.js';
 import { remoteOf } from './addresses.js';
-import {
-  folded,
-  hasMergeKey,
-  KUSTOMIZATION_KEYS,
-  OF_KUSTOMIZATION,
-  OF_PLUGIN,
-  referencesIn,
-  type Role,
-} from './references.js';
+import { checked, saysNothing } from './checked.js';
+import { hasMergeKey, OF_KUSTOMIZATION, OF_PLUGIN, referencesIn, type Role } from './references.js';
 import { kustomizationsIn, scanFolder } from './scan.js';
 
 export interface Place {
@@ -97,7 +88,7 @@ export class Gatherer {
       value: { resources: scanFolder(source.tree, path) },
       locate: () => location,
     };
-    const value = edit(this.checked(document));
+    const value = edit(checked(document, this.problems));
     // What Flux has added has no line in the file.
     const locate = (at: Path = []): Location =>
       valueAt(document.value, at) === undefined ? location : document.locate(at);
@@ -132,23 +123,8 @@ export class Gatherer {
     return documents;
   }
 
-  /** With each key spelt as kustomize's manual does. */
-  private checked({ value, locate }: YamlDocument): JsonObject {
-    if (!isObject(value)) throw new UserError('a kustomization must be a map', 'Write "key: value" lines.', locate());
-    const entries = Object.entries(value).map(([key, inner]) => {
-      const known = KUSTOMIZATION_KEYS.find((one) => folded(one) === folded(key));
-      if (known) return [known, inner] as const;
-      throw new UserError(
-        `a kustomization has no field ${key}`,
-        didYouMean(key, KUSTOMIZATION_KEYS) ?? 'Remove it, or run `kustomize edit fix`.',
-        locate([key]),
-      );
-    });
-    return Object.fromEntries(entries);
-  }
-
   private addKustomization(folder: Place, document: YamlDocument, holdsPlugins: boolean): void {
-    const { helmCharts, helmGlobals, ...rest } = this.checked(document);
+    const { helmCharts, helmGlobals, ...rest } = checked(document, this.problems);
     // Its patches could turn a plugin's path into one that was never checked.
     const more =
       holdsPlugins &&
@@ -260,6 +236,11 @@ export class Gatherer {
       throw new UserError(`${folder.path} is used both for resources and for plugins`, 'Split it.');
     const document = this.kustomizationOf(folder, location);
     if (!document) throw new UserError(`the folder ${folder.path} has no kustomization`, 'Add one, or list its files.');
+    if (saysNothing(document))
+      throw new UserError(
+        `the kustomization of ${folder.path || '.'} is empty`,
+        'Restore its content. If it is to hold nothing, write `resources: []`.',
+      );
     this.addKustomization(folder, document, role === 'plugin');
     return inCopy(folder);
   }
@@ -278,6 +259,7 @@ export class Gatherer {
     }
     const bytes = role === 'data' ? tree.read(path) : Buffer.from(normalizeText(readText(tree, path, file)));
     refusePlaceholder(bytes, file ?? path);
+    if (file && (role === 'resource' || role === 'patch')) warnIfEmpty(file, bytes.toString(), this.problems);
     if (role !== 'resource' && Buffer.from(bytes).includes('ENC[AES256_GCM,'))
       throw new UserError(
         `${file ?? path} is SOPS-encrypted, and kustomize would make it undecryptable`,

@@ -11,10 +11,7 @@ import { objectsOf } from '../products.js';
 import { remoteChart } from '../sources.js';
 import { asYaml, type WantedChart } from './gather.js';
 
-const KNOWN =
-  'name version repo releaseName namespace valuesFile additionalValuesFiles valuesInline valuesMerge includeCRDs skipHooks skipTests kubeVersion apiVersions debug devel'.split(
-    ' ',
-  );
+const VALUES_MERGES = ['override', 'merge', 'replace'];
 
 /** As in kustomize, a copy in the chart home comes before the repository. */
 async function chartOf({ entry, globals, folder }: WantedChart, workshop: Workshop): Promise<Chart> {
@@ -32,8 +29,10 @@ function valuesOf({ entry, folder }: WantedChart, workshop: Workshop): JsonObjec
   const [file, inline, how] = [
     stringAt(entry, ['valuesFile']),
     objectAt(entry, ['valuesInline']),
-    child(entry, 'valuesMerge'),
+    stringAt(entry, ['valuesMerge']),
   ];
+  if (how && !VALUES_MERGES.includes(how))
+    throw new UserError(`valuesMerge cannot be ${JSON.stringify(how)}`, 'Write override, merge or replace.');
   const own = file && how !== 'replace' ? read(file) : {};
   const more = listAt(entry, ['additionalValuesFiles']).map((one) => read(stringAt(one, []) ?? ''));
   return [...(how === 'merge' ? [inline, own] : [own, inline]), ...more].reduce(mergeDeep);
@@ -47,8 +46,6 @@ export async function expandChart(
   workshop: Workshop,
 ): Promise<Uint8Array> {
   const { entry } = wanted;
-  const unknown = Object.keys(objectAt(entry, [])).find((key) => !KNOWN.includes(key));
-  if (unknown) throw new UserError(`helmCharts has no field ${unknown} here`, 'Remove it.');
   const chart = await chartOf(wanted, workshop);
   const installation = {
     chart,

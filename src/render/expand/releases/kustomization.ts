@@ -76,7 +76,10 @@ function editOf(fields: Fields, { tree }: Source, path: string): (root: JsonObje
       nameSuffix: fields.text('nameSuffix') ?? root.nameSuffix,
       patches: [...listAt(root, ['patches']), ...inlinePatches(fields)],
       components: [...listAt(root, ['components']), ...components],
-      images: withImages(listAt(root, ['images']), fields.list('images')),
+      images: withImages(
+        listAt(root, ['images']),
+        fields.items('images').map((at) => fields.map(...at)),
+      ),
     });
 }
 
@@ -146,6 +149,7 @@ async function expansionOf(
     ),
   );
   if (gathered.problems.hasErrors) throw new Problems(gathered.problems.list());
+  for (const warning of gathered.problems.list()) fields.diagnostics.add(warning);
 
   const nameOf = (text: string): string => text.replace(/\.(in|data)\b/g, '').replaceAll(`${workshop.repo.id}/`, '');
   const documents = await build(new Map([...gathered.files, ...charts.flat()]), root, workshop, nameOf);

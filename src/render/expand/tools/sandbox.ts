@@ -106,11 +106,18 @@ export class Sandbox {
         else if (error.signal) reject(over(`${MAX_TEMPLATE_SECONDS} s`));
         else if (/^(fatal error|runtime): .*(out of memory|cannot allocate)/m.test(stderr))
           reject(over('2 GiB of memory'));
-        else reject(new ToolFailure(stderr.replaceAll(`${cwd}/`, '').replaceAll(cwd, '.')));
+        else reject(new ToolFailure(unlogged(stderr).replaceAll(`${cwd}/`, '').replaceAll(cwd, '.')));
       });
       child.stdin?.on('error', () => undefined).end(input);
     });
   }
+}
+
+/** Some builds of kubectl, such as Google's, print their error as a log entry: in quotes, or as an indented block. */
+function unlogged(stderr: string): string {
+  const [, quoted, block] = /^E\d{4} .*"command failed" err=(?:"(.*)"$|<\n([^]*)\n >$)/m.exec(stderr) ?? [];
+  const words = quoted?.replace(/\\(.)/g, (_, letter: string) => (/[nt]/.test(letter) ? ' ' : letter)) ?? block;
+  return words === undefined ? stderr : `error: ${words}`;
 }
 
 /** A tool's words for a message. What it quotes of an object is cut off, as that may be a Secret. */
