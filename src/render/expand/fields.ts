@@ -1,6 +1,5 @@
 import { type Diagnostics, type Location, UserError } from '../../base/diagnostics.js';
 import { describePath, type Json, type JsonObject, type Path, valueAt } from '../../base/json.js';
-import { didYouMean } from '../../base/wording.js';
 import type { Release } from '../../model/fleet.js';
 import { RELEASE_OPTIONS } from '../../model/flux.js';
 import { annotationsOf, describeObject, type Identity } from '../../model/kube/identity.js';
@@ -8,16 +7,6 @@ import { touches } from '../../model/placed.js';
 import { misfitsIn, type Shape } from './shapes.js';
 
 export const LEAVE_IT = `Or leave it to Flux, with the annotation ${RELEASE_OPTIONS.expand}: "false".`;
-
-/** Both kinds have these. They steer a controller, and change nothing in what is yielded. */
-const TIMING = ['interval', 'retryInterval', 'timeout', 'healthCheckExprs'];
-
-/** Fields that cannot be honoured, each with what to do. */
-const IDLE: Readonly<Record<string, string>> = {
-  serviceAccountName: 'The sync tool applies everything with its own account.',
-  ignore: "Use the Fleet's guard.ignore.",
-  force: 'Put the annotation for replacement on the objects that need it.',
-};
 
 /** Reads a release's `spec`, and says where in the repo each field comes from. */
 export class Fields {
@@ -94,18 +83,6 @@ export class Fields {
   reference(path: Path, group: string): Identity {
     const namespace = this.text(...path, 'namespace') || this.namespace;
     return { group, kind: this.needed(...path, 'kind'), name: this.needed(...path, 'name'), namespace };
-  }
-
-  /** No field is passed over in silence. */
-  checkKnown(own: readonly string[]): void {
-    const known = [...own, ...TIMING, 'suspend', 'dependsOn', 'commonMetadata', 'targetNamespace'];
-    for (const key of Object.keys(this.map()).filter((one) => !known.includes(one) && valueAt(this.map(), [one]))) {
-      if (key === 'kubeConfig')
-        throw this.error([key], 'kubeConfig sends it to another cluster', `Remove it, and place it there. ${LEAVE_IT}`);
-      const slip = didYouMean(key, known);
-      if (slip && !IDLE[key]) throw this.error([key], `there is no field ${key}`, slip);
-      this.warn([key], `${key} has no effect once it is expanded`, IDLE[key] ?? 'Remove it.');
-    }
   }
 
   private read(path: Path, shape: Shape): Json | undefined {

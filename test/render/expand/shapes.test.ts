@@ -5,9 +5,9 @@ import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { scratch, writeFiles } from '../../support/files.js';
 import { configMap, object } from '../../support/objects.js';
-import { fleetWith, release, root, source, withOwnCache } from '../../support/releases.js';
+import { chart, fleetWith, OWN, release, root, showing, source, withOwnCache } from '../../support/releases.js';
 import { refusal, rendered } from '../../support/render.js';
-import { lacksKubectl, lacksKustomize } from '../../support/tools.js';
+import { lacksHelm, lacksKubectl, lacksKustomize } from '../../support/tools.js';
 
 withOwnCache();
 
@@ -78,6 +78,27 @@ test.each([
   ],
 ])('a field of the wrong type in a release or its source does not pass for absent: %#', async (objects, error) => {
   expect(await refusal({ ...fleetWith(objects), 'app/a.yaml': [configMap('a')] })).toContain(error);
+});
+
+test.each([
+  [release({ chart: { spec: { chart: 'web', verison: '1.0.0', sourceRef: OWN } } }), 'chart.spec.verison', 'version'],
+  [release({ install: { disableHook: true } }), 'install.disableHook', 'disableHooks'],
+  [release({ valuesFrom: [{ kind: 'ConfigMap', name: 'a', valueKey: 'b' }] }), 'valuesFrom[0].valueKey', 'valuesKey'],
+  [root('./app', { patches: [{ patch: '[]', taget: { kind: 'Job' } }] }), 'patches[0].taget', 'target'],
+  [root('./app', { postBuild: { substitue: { A: 'a' } } }), 'postBuild.substitue', 'substitute'],
+  [root('./app', { prune: undefined, prun: false }), 'prun', 'prune'],
+])('a misspelt field of a release is refused at any depth: %#', async (one, typed, meant) => {
+  const errors = await refusal({ ...fleetWith([one]), 'app/a.yaml': [configMap('a')] });
+  expect(errors).toContain(`there is no field ${typed} (for east and west)\n  Did you mean "${meant}"?`);
+});
+
+test.skipIf(lacksHelm)('a field at the wrong depth, and a signature that nobody checks, are warned of', async () => {
+  const spec = { chart: './chart', sourceRef: OWN, verify: { provider: 'cosign' } };
+  const { warnings } = await rendered({
+    ...fleetWith([release({ chart: { version: '1.0.0', spec }, upgrade: { force: true, cleanupOnFail: true } })]),
+    ...chart({ 'a.yaml': showing('a: b') }),
+  });
+  expect(warnings.match(/\S+(?= has no effect)/g)).toEqual(['chart.version', 'chart.spec.verify']);
 });
 
 describe.skipIf(lacksKustomize)('with kustomize', () => {

@@ -16,12 +16,9 @@ import { chartIn, cleanPath, treeSource } from '../sources.js';
 import { sha256 } from '../tools/cache.js';
 import { type Remote, remoteKey } from '../vendored/lock.js';
 import type { Job } from './job.js';
+import { checkKnown, OF_HELM_RELEASE } from './known-fields.js';
 import { postRendered } from './post-render.js';
 
-const OWN_FIELDS =
-  'chart chartRef releaseName storageNamespace maxHistory persistentClient driftDetection install upgrade test rollback uninstall valuesFrom values postRenderers postRenderStrategy waitStrategy'.split(
-    ' ',
-  );
 const LONGEST_NAME = 53;
 const SPEC = ['chart', 'spec'];
 
@@ -121,7 +118,7 @@ async function expansionOf(
 
 /** `charts` holds those that other releases have read. */
 export function helmJob(fields: Fields, lookup: Lookup, workshop: Workshop, charts: Map<string, Promise<Chart>>): Job {
-  fields.checkKnown(OWN_FIELDS);
+  checkKnown(fields, OF_HELM_RELEASE);
   const address = addressOf(fields, lookup, workshop);
   const key = 'remote' in address ? remoteKey(address.remote) : `${address.source.id} ${address.path}`;
   const { values, settings } = valuesOf(fields, lookup, workshop);

@@ -28,12 +28,9 @@ import { madeNamespace, objectsOf, withCommonMetadata } from '../products.js';
 import { cleanPath, treeSource } from '../sources.js';
 import type { OutputDocument } from '../tools/outputs.js';
 import type { Job } from './job.js';
+import { checkKnown, OF_FLUX_KUSTOMIZATION } from './known-fields.js';
 import { inlinePatches } from './post-render.js';
 
-const OWN_FIELDS =
-  'path sourceRef prune deletionPolicy decryption postBuild healthChecks wait namePrefix nameSuffix patches patchesStrategicMerge patchesJson6902 images components ignoreMissingComponents buildMetadata'.split(
-    ' ',
-  );
 const NO_SUBSTITUTION = 'kustomize.toolkit.fluxcd.io/substitute';
 const HASH_SUFFIX = /-[245-9bcdfghkmt]{10}$/;
 
@@ -188,7 +185,7 @@ async function expansionOf(
 }
 
 export function kustomizationJob(fields: Fields, lookup: Lookup, workshop: Workshop): Job {
-  fields.checkKnown(OWN_FIELDS);
+  checkKnown(fields, OF_FLUX_KUSTOMIZATION);
   const reference = fields.reference(['sourceRef'], SOURCE_GROUP);
   const source = fields.at(['sourceRef'], () => treeSource(reference, fields.text('path') ?? '', lookup, workshop));
   const variables = variablesOf(fields, lookup);
