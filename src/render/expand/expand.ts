@@ -2,11 +2,12 @@ import { compareText } from '../../base/collections.js';
 import { Diagnostics, startOf } from '../../base/diagnostics.js';
 import { listAt } from '../../base/json.js';
 import type { Fleet, Resource } from '../../model/fleet.js';
-import { isExpanded } from '../../model/flux.js';
+import { isExpanded, isHelmRelease } from '../../model/flux.js';
 import { describeObject } from '../../model/kube/identity.js';
 import { scopeLookup } from '../../model/kube/scope.js';
 import { SelectorIndex } from '../../model/selectors.js';
 import { recognise } from '../load/declarations/recognise.js';
+import type { ObjectDocument } from '../load/documents.js';
 import { plainFleet, type Repo } from '../load/load.js';
 import { toResources } from '../load/resources.js';
 import { needsNoPolicy } from '../place/winner.js';
@@ -82,6 +83,8 @@ async function settle(
 
 async function expandWith(repo: Repo, workshop: Workshop, lock: Lock, diagnostics: Diagnostics): Promise<Fleet> {
   const { declared } = repo;
+  const isChart = ({ value }: ObjectDocument): boolean => isHelmRelease(value) && isExpanded(value, declared.settings);
+  if (repo.files.some(({ documents }) => documents.some(isChart))) workshop.sandbox.expect('helm');
   await prefetchManifests(repo);
   const own = new OwnFiles(repo, workshop);
   const { rounds, said } = await settle(repo, own, workshop, lock);

@@ -1,4 +1,4 @@
-import { describePath, type Path } from '../../../base/json.js';
+import { child, describePath, isObject, type Json, type JsonObject, listAt, type Path } from '../../../base/json.js';
 import { didYouMean } from '../../../base/wording.js';
 import { type Fields, LEAVE_IT } from '../fields.js';
 
@@ -46,11 +46,18 @@ const IDLE = new Map([
   ['chart.spec.verify', `\`fleetmoor vendor\` checks a digest, and no signature. Check it yourself. ${LEAVE_IT}`],
 ]);
 
-function pathsOf(pattern: string, fields: Fields): Path[] {
-  return (pattern ? pattern.split('.') : []).reduce<Path[]>(
-    (paths, step) => paths.flatMap((path) => (step === '*' ? fields.items(...path) : [[...path, step]])),
-    [[]],
-  );
+/** Calls `visit` with each map that the steps lead to. */
+function eachMap(
+  value: Json | undefined,
+  steps: readonly string[],
+  path: Path,
+  visit: (map: JsonObject, path: Path) => void,
+): void {
+  const step = steps[path.length];
+  if (step === '*') listAt(value, []).forEach((item, index) => eachMap(item, steps, [...path, index], visit));
+  else if (!isObject(value)) return;
+  else if (step === undefined) visit(value, path);
+  else eachMap(child(value, step), steps, [...path, step], visit);
 }
 
 function remark(path: Path, isSet: boolean, known: readonly string[], fields: Fields): void {
@@ -65,9 +72,10 @@ function remark(path: Path, isSet: boolean, known: readonly string[], fields: Fi
 
 export function checkKnown(fields: Fields, all: KnownFields): void {
   for (const [pattern, names] of Object.entries(all)) {
-    const known = names.split(' ');
-    for (const path of pathsOf(pattern, fields))
-      for (const [key, value] of Object.entries(fields.map(...path)))
+    eachMap(fields.map(), pattern ? pattern.split('.') : [], [], (map, path) => {
+      const known = names.split(' ');
+      for (const [key, value] of Object.entries(map))
         if (value !== undefined && !known.includes(key)) remark([...path, key], Boolean(value), known, fields);
+    });
   }
 }

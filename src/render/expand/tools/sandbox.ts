@@ -15,6 +15,9 @@ import { findProgram, type Program, type ToolName, versionIn } from './programs.
 const MOST_WAIT_MS = 6 * MAX_TEMPLATE_SECONDS * 1000;
 const LIMITED = `ulimit -t ${MAX_TEMPLATE_SECONDS}; ulimit -d ${MAX_TOOL_MEMORY_BYTES / 1024} 2>/dev/null; exec "$0" "$@"`;
 
+/** With all that it says of its version, which is part of a cache key. */
+type Tool = Program & { readonly about: string };
+
 /** The tool ran, and said no. */
 export class ToolFailure extends Error {}
 
@@ -42,8 +45,7 @@ export class Sandbox {
   private readonly copies = new Map<string, string>();
   private root?: string;
 
-  /** With all that it says of its version, which is part of a cache key. */
-  readonly tool = memoize(async (name: ToolName): Promise<Program & { readonly about: string }> => {
+  private readonly probe = memoize(async (name: ToolName): Promise<Tool> => {
     const program = findProgram(name);
     const about = await this.spawn(program.path, program.versionArguments, this.copyOf(new Map()), '').catch(() => {
       throw new Unreadable(
@@ -51,9 +53,19 @@ export class Sandbox {
         "Put the program itself first on the PATH, and not a version manager's shim.",
       );
     });
-    this.versions.set(name, versionIn(about));
     return { ...program, about };
   });
+
+  async tool(name: ToolName): Promise<Tool> {
+    const tool = await this.probe(name);
+    this.versions.set(name, versionIn(tool.about));
+    return tool;
+  }
+
+  /** Asks for its version while other work goes on. What is wrong with it is said when it is needed. */
+  expect(name: ToolName): void {
+    this.probe(name).catch(() => undefined);
+  }
 
   /** Its output. It starts in the folder that has the files. */
   async run(name: ToolName, files: Files, args: readonly string[], input = ''): Promise<string> {
