@@ -1,13 +1,11 @@
-import { spawnSync } from 'node:child_process';
 import { chmodSync, writeFileSync } from 'node:fs';
-import { devNull } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { scratch, writeFiles } from '../../support/files.js';
 import { configMap, object } from '../../support/objects.js';
 import { chart, fleetWith, OWN, release, root, showing, source, withOwnCache } from '../../support/releases.js';
 import { refusal, rendered } from '../../support/render.js';
-import { lacksHelm, lacksKubectl, lacksKustomize } from '../../support/tools.js';
+import { kubectl, lacksHelm, lacksKubectl, lacksKustomize } from '../../support/tools.js';
 
 withOwnCache();
 
@@ -32,11 +30,17 @@ test.each([
 ])('a base that kustomize refuses does not pass for one that holds less: %j', async (text, error) => {
   expect(await refusal({ ...fleetWith([root('./app')]), ...withBase(text) })).toMatch(error);
   if (lacksKubectl) return;
-  const folder = writeFiles(withBase(text));
-  const env = { ...process.env, KUBECONFIG: devNull };
-  expect(spawnSync('kubectl', ['kustomize', 'app'], { cwd: folder, env, encoding: 'utf8' }).stderr).toMatch(
-    /is empty|invalid Kustomization/,
-  );
+  const app = join(writeFiles(withBase(text)), 'app');
+  expect(() => kubectl(['kustomize', app])).toThrow(/is empty|invalid Kustomization/);
+});
+
+test('a way of merging values that kustomize does not have is refused', async () => {
+  const errors = await refusal({
+    ...fleetWith([root('./app')]),
+    'app/kustomization.yaml': 'helmCharts:\n- {name: web, valuesMerge: repalce}\n',
+    ...chart({}, { at: 'app/charts/web' }),
+  });
+  expect(errors).toContain('valuesMerge cannot be "repalce"');
 });
 
 test("each of a root's lists that Flux adds to is checked, all in one run", async () => {

@@ -1,4 +1,4 @@
-import { child, describePath, isObject, type Json, type JsonObject, listAt, type Path } from '../../../base/json.js';
+import { describePath, objectAt, type Path, pathsMatching } from '../../../base/json.js';
 import { didYouMean } from '../../../base/wording.js';
 import { type Fields, LEAVE_IT } from '../fields.js';
 
@@ -46,20 +46,6 @@ const IDLE = new Map([
   ['chart.spec.verify', `\`fleetmoor vendor\` checks a digest, and no signature. Check it yourself. ${LEAVE_IT}`],
 ]);
 
-/** Calls `visit` with each map that the steps lead to. */
-function eachMap(
-  value: Json | undefined,
-  steps: readonly string[],
-  path: Path,
-  visit: (map: JsonObject, path: Path) => void,
-): void {
-  const step = steps[path.length];
-  if (step === '*') listAt(value, []).forEach((item, index) => eachMap(item, steps, [...path, index], visit));
-  else if (!isObject(value)) return;
-  else if (step === undefined) visit(value, path);
-  else eachMap(child(value, step), steps, [...path, step], visit);
-}
-
 function remark(path: Path, isSet: boolean, known: readonly string[], fields: Fields): void {
   const name = describePath(path);
   const slip = IDLE.has(name) ? undefined : didYouMean(String(path.at(-1)), known);
@@ -71,11 +57,12 @@ function remark(path: Path, isSet: boolean, known: readonly string[], fields: Fi
 }
 
 export function checkKnown(fields: Fields, all: KnownFields): void {
+  const spec = fields.map();
   for (const [pattern, names] of Object.entries(all)) {
-    eachMap(fields.map(), pattern ? pattern.split('.') : [], [], (map, path) => {
+    for (const path of pathsMatching(spec, [], pattern ? pattern.split('.') : [])) {
       const known = names.split(' ');
-      for (const [key, value] of Object.entries(map))
+      for (const [key, value] of Object.entries(objectAt(spec, path)))
         if (value !== undefined && !known.includes(key)) remark([...path, key], Boolean(value), known, fields);
-    });
+    }
   }
 }
